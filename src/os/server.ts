@@ -1,0 +1,143 @@
+// A listening socket whose clients cannot hold up the loop or use up memory or descriptors. The JVM
+// channel, the control socket and the HTTP endpoint are all built on it.
+
+import { close, POLLIN, POLLOUT, read } from "./files.ts";
+import { Errno, wouldBlock } from "./libc.ts";
+import type { Loop, Timer, Watch } from "./loop.ts";
+import { accept, type Address, listen, localPort, send } from "./sockets.ts";
+import { concat } from "./text.ts";
+
+const MAX_STRANGERS = 16;
+const STRANGER_TIMEOUT_MS = 5000;
+const MAX_UNSENT_BYTES = 16 << 20;
+const NOTHING = new Uint8Array();
+
+const block = new Uint8Array(16384);
+
+export class Connection {
+  readonly fd: number;
+  /** What has arrived and is not yet used. The handler shortens it. */
+  received: Uint8Array = NOTHING;
+  onData: () => void = () => {};
+  onClose: () => void = () => {};
+  readonly #reading: Watch;
+  readonly #writing: Watch;
+  readonly #timeout: Timer;
+  readonly #strangers: Set<Connection>;
+  #limit: number;
+  #unsent: Uint8Array = NOTHING;
+  #open = true;
+
+  constructor(loop: Loop, fd: number, limit: number, strangers: Set<Connection>) {
+    this.fd = fd;
+    this.#limit = limit;
+    this.#strangers = strangers.add(this);
+    this.#reading = loop.watch(fd, POLLIN, () => this.receive());
+    this.#writing = loop.watch(fd, 0, () => this.#flush());
+    this.#timeout = loop.timer(() => this.close(), { patient: true });
+    this.#timeout.set(STRANGER_TIMEOUT_MS);
+  }
+
+  get isOpen(): boolean {
+    return this.#open;
+  }
+
+  /** The peer has proved itself: it may stay, and send messages of up to `limit` bytes. */
+  trust(limit: number): void {
+    this.#limit = limit;
+    this.#strangers.delete(this);
+    this.#timeout.clear();
+  }
+
+  /** Leaves what arrives in the kernel, so that the peer has to wait. */
+  throttle(on: boolean): void {
+    this.#reading.events = on ? 0 : POLLIN;
+  }
+
+  /** Reads once, and returns whether anything came. */
+  receive(): boolean {
+    if (!this.#open) return false;
+    const count = read(this.fd, block);
+    if (count > 0) {
+      this.received = concat([this.received, block.subarray(0, count)]);
+      this.onData();
+    }
+    if (count > 0 ? this.received.length > this.#limit : !wouldBlock(count)) this.close();
+    return count > 0;
+  }
+
+  send(bytes: Uint8Array): void {
+    if (!this.#open || this.#unsent.length > MAX_UNSENT_BYTES) return;
+    this.#unsent = concat([this.#unsent, bytes]);
+    this.#flush();
+  }
+
+  #flush(): void {
+    const count = send(this.fd, this.#unsent);
+    // After an error the reading side closes, once it has read what the peer sent before it left.
+    if (!wouldBlock(count)) this.#unsent = count < 0 ? NOTHING : this.#unsent.subarray(count);
+    this.#writing.events = this.#unsent.length > 0 ? POLLOUT : 0;
+  }
+
+  close(): void {
+    if (!this.#open) return;
+    this.#open = false;
+    this.#reading.cancel();
+    this.#writing.cancel();
+    this.#timeout.clear();
+    this.#strangers.delete(this);
+    close(this.fd);
+    this.onClose();
+  }
+}
+
+export class Server {
+  readonly #fd: number;
+  readonly #watch: Watch;
+  readonly #retry: Timer;
+  readonly #strangers = new Set<Connection>();
+  readonly #admit: (fd: number) => void;
+
+  /** `limit` bounds what an untrusted client may send. Throws a `SystemError`. */
+  constructor(loop: Loop, address: Address, limit: number, onClient: (c: Connection) => void) {
+    this.#fd = listen(address);
+    this.#watch = loop.watch(this.#fd, POLLIN, () => this.acceptWaiting());
+    this.#retry = loop.timer(() => this.#watch.events = POLLIN);
+    this.#admit = (fd) => {
+      const connection = new Connection(loop, fd, limit, this.#strangers);
+      onClient(connection);
+      connection.receive();
+    };
+  }
+
+  get port(): number {
+    return localPort(this.#fd);
+  }
+
+  acceptWaiting(): void {
+    for (let i = 0; i < MAX_STRANGERS; i++) {
+      const fd = accept(this.#fd);
+      if (fd === -Errno.EAGAIN) return;
+      if (fd >= 0) this.#admit(fd);
+      else if (this.#strangers.size === 0) {
+        // Out of descriptors, most likely. The socket stays readable, so polling it would spin.
+        this.#watch.events = 0;
+        return this.#retry.set(50);
+      }
+      if (fd < 0 || this.#strangers.size > MAX_STRANGERS) this.#dropOldestStranger();
+    }
+  }
+
+  #dropOldestStranger(): void {
+    const [oldest] = this.#strangers;
+    oldest.receive();
+    if (this.#strangers.has(oldest)) oldest.close();
+  }
+
+  close(): void {
+    for (const stranger of this.#strangers) stranger.close();
+    this.#watch.cancel();
+    this.#retry.clear();
+    close(this.#fd);
+  }
+}

@@ -1,0 +1,66 @@
+// Small facts about, and requests to, the machine.
+
+import { readlinkSync } from "node:fs";
+import { engine } from "./engine.ts";
+import { libc, must } from "./libc.ts";
+import { syscallNumber } from "./machine_code.ts";
+import { fromBytes, toCString } from "./text.ts";
+
+const PR_GET_DUMPABLE = 3;
+
+export function hostName(): string {
+  const name = new Uint8Array(256);
+  libc.gethostname(name, name.length - 1);
+  return fromBytes(name.subarray(0, name.indexOf(0)));
+}
+
+export function effectiveUser(): number {
+  return libc.geteuid();
+}
+
+/** Tells apart containers that share a network, and with it the abstract socket names. */
+export function pidNamespace(): string {
+  try {
+    return readlinkSync("/proc/self/ns/pid").replace(/\D/g, "");
+  } catch {
+    return "0";
+  }
+}
+
+/** Whether children may open our descriptors through /proc. */
+export function isDumpable(): boolean {
+  return libc.prctl(PR_GET_DUMPABLE, 0, 0, 0, 0) === 1;
+}
+
+export function changeFolder(path: string): void {
+  must(libc.chdir(toCString(path)), `Cannot change to the folder ${path}`);
+}
+
+export function setUmask(mask: number): void {
+  libc.umask(mask);
+}
+
+/** From the kernel: the engines' `crypto` would load megabytes for these few bytes. */
+export function randomHex(byteCount: number): string {
+  const bytes = new Uint8Array(byteCount);
+  must(libc.syscall(syscallNumber("getrandom"), bytes, byteCount, 0), "Cannot get random bytes");
+  return Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
+}
+
+/** A buffer that libc can search in place. */
+export class SearchableBuffer {
+  readonly bytes: Uint8Array<ArrayBuffer>;
+  readonly #address: number;
+
+  constructor(size: number) {
+    this.bytes = new Uint8Array(new ArrayBuffer(size));
+    this.#address = engine.addressOf(this.bytes);
+  }
+
+  /** The first place of `needle` that lies within `start` to `end`, or -1. */
+  find(needle: Uint8Array, start: number, end: number): number {
+    if (needle.length === 0) return start;
+    const found = libc.memmem(this.#address + start, end - start, needle, needle.length);
+    return found ? found - this.#address : -1;
+  }
+}

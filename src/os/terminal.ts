@@ -1,0 +1,55 @@
+// The controlling terminal, where there is one.
+
+import { libc } from "./libc.ts";
+import { signalGroup, signalProcess } from "./processes.ts";
+import { Signal } from "./signal_names.ts";
+import { setHandler, SIG_DFL, SIG_IGN } from "./signals.ts";
+
+export class Terminal {
+  readonly #fd: number;
+  #borrower: number | undefined;
+
+  private constructor(fd: number) {
+    this.#fd = fd;
+  }
+
+  static find(): Terminal | undefined {
+    const fd = [0, 1, 2].find((fd) => libc.tcgetpgrp(fd) >= 0);
+    return fd === undefined ? undefined : new Terminal(fd);
+  }
+
+  /** For a child in our own process group: Ctrl-Z then stops the two as one job. */
+  share(): void {
+    setHandler([Signal.TSTP, Signal.TTIN, Signal.TTOU], SIG_DFL);
+  }
+
+  /** Puts a child's group in the foreground, if that is ours to give. */
+  lendTo(group: number): void {
+    // From the background, logging or taking the terminal back would otherwise raise TTOU.
+    setHandler([Signal.TTIN, Signal.TTOU], SIG_IGN);
+    if (libc.tcgetpgrp(this.#fd) !== libc.getpgrp()) return;
+    this.#borrower = group;
+    libc.tcsetpgrp(this.#fd, group);
+    // A child that touched the terminal a moment too early has been stopped for it.
+    signalGroup(group, Signal.CONT);
+  }
+
+  takeBack(): void {
+    if (this.#borrower !== undefined) libc.tcsetpgrp(this.#fd, libc.getpgrp());
+    this.#borrower = undefined;
+  }
+
+  /**
+   * The terminal has stopped the child's group. We stop too, so that the shell above sees its job
+   * stop, and carry on together. With no shell above, nobody would ever resume the child.
+   */
+  followStop(group: number, signal: number): void {
+    const tooEarly = signal !== Signal.TSTP && libc.tcgetpgrp(this.#fd) === group;
+    if (!tooEarly && process.pid !== 1 && libc.getsid(0) !== process.pid) {
+      this.takeBack();
+      signalProcess(process.pid, Signal.STOP);
+      this.lendTo(group);
+    }
+    signalGroup(group, Signal.CONT);
+  }
+}
