@@ -1,0 +1,141 @@
+// What follows a child's end: a restart, a pause or the exit.
+
+import { NEW_CHILD, type Step } from "./step.ts";
+import type { Event } from "./types.ts";
+
+const [INT, TERM] = [2, 15];
+
+export function childEnded(step: Step, ended: Extract<Event, { type: "ended" }>): void {
+  const { state, policy } = step;
+  const { child } = state;
+  const killed = step.isIn("killed") && ended.signal !== undefined;
+  // A command that was only passed somebody's signal keeps its code, as under tini. Ctrl-C reaches
+  // a JVM that shares the terminal at the same moment as it reaches us.
+  const passedOn = policy.child === "command" && state.stopSignal !== undefined;
+  const obeyed = !passedOn &&
+    (child.signalled && ended.code === 128 + TERM ||
+      state.stopSignal === INT && ended.code === 128 + INT);
+  const level = policy.child === "command" ? "STATUS" : "ERROR";
+  state.childCode = obeyed ? 0 : ended.code || child.announcedCode;
+
+  if (killed) {
+    state.requestedCode = 0;
+    if (policy.child !== "command") state.childCode = 1;
+    step.fire("jvm_killed");
+  } else if (ended.how && !obeyed) {
+    step.log("STATUS", ended.how);
+  }
+  const mustAnnounce = child.link !== "none" || policy.child === "bridge";
+  const crashed = !killed && !obeyed && !child.announcedStop &&
+    (mustAnnounce || ended.signal !== undefined);
+  if (crashed && (state.goal === "run" || ended.code !== 0)) {
+    const loading = child.link === "none" && ended.signal === undefined;
+    step.log(
+      level,
+      loading ? "JVM exited while loading the application." : "JVM exited unexpectedly.",
+    );
+    step.fire("jvm_unexpected_exit");
+  }
+  if (!killed) state.reason = ended.how ?? `The process exited with code ${ended.code}.`;
+  step.fire("jvm_stopped");
+
+  if (state.goal === "run") consultExitRules(step, crashed && policy.child !== "command");
+  if (state.goal === "restart") countFailure(step);
+  step.limit("success", 0);
+  step.enter("sweeping");
+  step.do({ type: "sweep" });
+}
+
+function consultExitRules(step: Step, crashed: boolean): void {
+  const { state, policy } = step;
+  const explicit = policy.onExit.get(state.childCode);
+  if (crashed && !explicit) return restartAutomatically(step);
+  const rule = explicit ?? policy.onExit.get("default");
+  const matched = (what: string) =>
+    step.log("STATUS", `on_exit trigger matched.  ${what}  (Exit code: ${state.childCode})`);
+  state.goal = "exit";
+  if (rule === "RESTART") {
+    matched("Restarting the JVM.");
+    requestRestart(step);
+  } else if (rule === "PAUSE" && policy.pausable) {
+    matched("Pausing the Wrapper.");
+    state.goal = "pause";
+  } else if (rule === "PAUSE") {
+    step.log("WARN", "on_exit asks for a pause, but wrapper.pausable is not TRUE.  Shutting down.");
+  }
+}
+
+/** Sets the goal for a restart that somebody asked for. */
+export function requestRestart(step: Step): void {
+  const allowed = step.policy.restarts !== "none";
+  if (!allowed) step.log("STATUS", "JVM Restarts disabled.  Shutting down.");
+  step.state.goal = allowed ? "restart" : "exit";
+}
+
+/** Sets the goal after a crash or a hang. */
+export function restartAutomatically(step: Step): void {
+  const allowed = step.policy.restarts === "all";
+  step.state.goal = allowed ? "restart" : "exit";
+  if (allowed) return;
+  step.log("STATUS", "Automatic JVM Restarts disabled.  Shutting down.");
+  step.state.childCode ||= 1;
+}
+
+function countFailure(step: Step): void {
+  const { state, policy } = step;
+  if (state.child.proven || policy.successTime === 0) {
+    state.failures = 0;
+    return;
+  }
+  state.failures++;
+  if (state.failures < policy.maxFailures) {
+    step.log("INFO", `Incrementing failed invocation count (currently ${state.failures}).`);
+    return step.fire("jvm_failed_invocation");
+  }
+  const lastReason = state.reason;
+  step.log(
+    "FATAL",
+    `There were ${state.failures} failed launches in a row, each lasting less than ` +
+      `${policy.successTime} seconds.  Giving up.`,
+  );
+  state.reason += `  ${lastReason}`;
+  const advice = "  There may be a configuration problem: please check the logs.";
+  step.do({ type: "log", level: "FATAL", text: advice });
+  step.fire("jvm_max_failed_invocations");
+  state.goal = "exit";
+  state.childCode ||= 1;
+}
+
+export function launchFailed(step: Step, failure: Extract<Event, { type: "launch_failed" }>): void {
+  const { state, policy } = step;
+  step.log("FATAL", failure.message);
+  step.limit("success", 0);
+  state.childCode = failure.code;
+  // A shortage may pass. A missing program will not, and must not become a restart loop.
+  const worthRetrying = failure.passing && state.goal === "run" && policy.child !== "command";
+  if (worthRetrying) restartAutomatically(step);
+  else state.goal = "exit";
+  if (state.goal === "restart") countFailure(step);
+  moveOn(step);
+}
+
+/** Nothing of the last child is left. */
+export function moveOn(step: Step): void {
+  const { state, policy } = step;
+  state.child = NEW_CHILD;
+  if (state.goal === "exit") {
+    step.enter("finishing");
+    return step.fire("wrapper_stop");
+  }
+  const { goal } = state;
+  state.goal = "run";
+  state.childCode = 0;
+  if (goal === "pause") {
+    step.enter("paused");
+    return step.fire("wrapper_paused");
+  }
+  const grown = policy.restartDelay * policy.backoffFactor ** Math.max(0, state.failures - 1);
+  step.enter("waiting");
+  step.linger(Math.max(policy.restartDelay, Math.min(grown || 0, policy.backoffLimit)));
+  step.fire("jvm_restart");
+}

@@ -1,0 +1,159 @@
+// Every action, from whatever source, is decided and logged here.
+
+import type { Action, Errand, Request } from "./actions.ts";
+import { requestRestart } from "./ending.ts";
+import { ACTIVE, ALIVE, type Step } from "./step.ts";
+import { hurry, startDeadline, stopChild } from "./stopping.ts";
+
+export function handleRequest(step: Step, request: Request): void {
+  const { state, policy } = step;
+  const { action, origin, cause } = request;
+  // Tanuki puts one space after a command's name and two after any other cause.
+  const gap = origin === "command" ? " " : "  ";
+  const say = (outcome: string) => step.log("STATUS", `${cause}${gap}${outcome}`.trim());
+  const ignore = (why: string) => step.log("WARN", `${cause}${gap}Ignored: ${why}.`.trim());
+  // The rest of a burst of matching lines arrives while the first is being acted on.
+  const decline = origin === "filter" ? () => {} : ignore;
+
+  switch (action.type) {
+    case "shutdown":
+      if (origin === "filter" && state.goal === "exit") return;
+      if (origin === "command") say(`Shutting down with exit code ${action.code ?? 0}.`);
+      else if (state.goal !== "exit") say("Shutting down.");
+      return shutDown(step, action, cause);
+    case "force_shutdown":
+      say("Forcing immediate shutdown.");
+      state.reason = "A second INT forced the stop.";
+      return hurry(step);
+    case "restart":
+      if (!mayRedirect(step)) return decline("the JVM is not running");
+      say(origin === "jvm" ? "" : "Restarting JVM.");
+      requestRestart(step);
+      return stopChild(step, state.goal);
+    case "pause":
+    case "resume":
+      if (!policy.pausable) return ignore("wrapper.pausable is not TRUE");
+      return (action.type === "pause" ? pause : resume)(step, request, say, decline);
+    case "suspend_timeouts":
+      say(`Suspending timeouts for ${action.seconds} seconds.`);
+      state.timeoutsSuspended = true;
+      return step.do({ ...action, type: "set_timer", timer: "suspension", extend: true });
+    case "resume_timeouts":
+      say("Resuming timeouts.");
+      return resumeTimeouts(step);
+    case "user":
+      say(`Firing user event ${action.number}.`);
+      return step.fire(`user_${action.number}`);
+    case "dump":
+    case "gc":
+    case "close_backend":
+      if (!step.isIn(...ALIVE)) return decline("the JVM is not running");
+      if (origin === "filter" && state.goal !== "run") return;
+      if (action.type !== "dump" && state.child.link !== "open") {
+        return ignore("the application is not connected to the init");
+      }
+  }
+  const outcome = describe(action, origin === "command");
+  if (outcome && cause) say(outcome);
+  step.do({ type: "errand", errand: action });
+}
+
+function describe(errand: Errand, isCommand: boolean): string | undefined {
+  switch (errand.type) {
+    case "dump":
+      return isCommand ? "Requesting a Thread Dump." : "Requesting thread dump.";
+    case "gc":
+      return "Requesting a GC.";
+    case "stats":
+      return "Requesting statistics.";
+    case "debug":
+      return "Debugging.";
+    case "close_logfile":
+      return "Closing the log file.";
+    case "close_backend":
+      return "Closing backend socket to JVM...";
+    case "log_level":
+      return `Set ${errand.sink.replace("logfile", "log file")} log level to '${errand.level}'.`;
+    case "crash":
+      return "Intentionally causing an access violation in the Wrapper...";
+    case "pause_logger":
+    case "pause_thread":
+      return errand.seconds === Infinity ? "Pausing." : `Pausing for ${errand.seconds} seconds.`;
+  }
+}
+
+/** Whether a restart or a pause may still decide what follows the present child. */
+function mayRedirect(step: Step): boolean {
+  return step.state.goal === "run" && step.isIn(...ACTIVE, "draining", "stopping", "exiting");
+}
+
+function shutDown(step: Step, action: Extract<Action, { type: "shutdown" }>, cause: string): void {
+  const { state, policy } = step;
+  const first = state.goal !== "exit";
+  if (action.code && !state.requestedCode) {
+    state.requestedCode = action.code;
+    state.reason = `${cause}  Shut down with exit code ${action.code}.`;
+  }
+  state.stopSignal = action.signal ?? state.stopSignal;
+  if (first) {
+    startDeadline(step);
+    // Between two children there is nothing to report; a command that never ran was interrupted.
+    const interrupted = policy.child === "command" && state.id === 0 && action.signal;
+    if (!step.isIn(...ALIVE)) state.childCode = interrupted ? 128 + interrupted : 0;
+  }
+  if (step.isIn("draining")) {
+    if (!action.drain) step.linger(0);
+  } else if (policy.child === "command" && action.signal && step.isIn("stopping")) {
+    // A command gets each signal, as it would with no init.
+    step.do({ type: "signal_stop", signal: action.signal });
+  }
+  const drain = action.drain && step.isIn("launched", "starting", "running") ? policy.stopDelay : 0;
+  if (drain) step.log("STATUS", `Draining for ${drain} seconds.`);
+  stopChild(step, "exit", drain);
+}
+
+type Reply = (text: string) => void;
+
+function pause(step: Step, { origin }: Request, say: Reply, decline: Reply): void {
+  const { state, policy } = step;
+  if (state.goal === "exit") return decline("the init is shutting down");
+  if (state.goal === "pause" || state.child.paused || step.isIn("paused")) {
+    return decline("already paused");
+  }
+  say("Pausing...");
+  step.fire("wrapper_pausing");
+  if (policy.pauseStopsChild || !mayRedirect(step)) return stopChild(step, "pause");
+  state.child.paused = true;
+  step.do({ type: "send_pause", paused: true, origin });
+  step.fire("wrapper_paused");
+}
+
+function resume(step: Step, { origin }: Request, say: Reply, decline: Reply): void {
+  const { state } = step;
+  if (state.goal === "exit") return decline("the init is shutting down");
+  if (state.goal !== "pause" && !state.child.paused && !step.isIn("paused")) {
+    return decline("not paused");
+  }
+  say("Resuming...");
+  step.fire("wrapper_resuming");
+  state.failures = 0;
+  if (state.child.paused) step.do({ type: "send_pause", paused: false, origin });
+  state.child.paused = false;
+  if (step.isIn("paused")) step.enter("waiting");
+  else if (state.goal === "pause") {
+    // The child is still on its way down, through no fault of its own.
+    state.goal = "restart";
+    state.child.proven = true;
+  }
+  step.fire("wrapper_resumed");
+}
+
+/** Each timeout starts afresh. */
+export function resumeTimeouts(step: Step): void {
+  const { state, policy } = step;
+  if (!state.timeoutsSuspended) return;
+  state.timeoutsSuspended = false;
+  step.limit("suspension", 0);
+  step.limit("phase", step.phaseLimit());
+  if (step.isIn("running") && state.child.unanswered > 0) step.limit("pong", policy.pingTimeout);
+}

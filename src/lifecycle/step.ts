@@ -1,0 +1,94 @@
+// One transition in the making: a copy of the state, and the effects gathered so far.
+
+import type { Level } from "./actions.ts";
+import type { Child, Effect, Phase, Policy, State, TimerName } from "./types.ts";
+
+export const NEW_CHILD: Child = {
+  link: "none",
+  announcedStop: false,
+  announcedCode: 0,
+  signalled: false,
+  proven: false,
+  unanswered: 0,
+  hung: false,
+  paused: false,
+};
+
+/** The child runs, and nobody has decided that it should stop. */
+export const ACTIVE: readonly Phase[] = ["launched", "starting", "running"];
+/** The child runs, and may yet end in good order. */
+export const RESPONSIVE: readonly Phase[] = [...ACTIVE, "draining", "stopping", "exiting"];
+export const ALIVE: readonly Phase[] = [...RESPONSIVE, "condemned", "killed"];
+
+export class Step {
+  readonly state: State;
+  readonly policy: Policy;
+  readonly effects: Effect[] = [];
+
+  constructor(state: State, policy: Policy) {
+    this.state = { ...state, child: { ...state.child } };
+    this.policy = policy;
+  }
+
+  isIn(...phases: readonly Phase[]): boolean {
+    return phases.includes(this.state.phase);
+  }
+
+  do(effect: Effect): void {
+    this.effects.push(effect);
+  }
+
+  log(level: Level, text: string): void {
+    if (level === "ERROR" || level === "FATAL") this.state.reason = text;
+    this.do({ type: "log", level, text });
+  }
+
+  fire(event: string): void {
+    const blocking = this.policy.blocks(event);
+    if (blocking) this.state.holds++;
+    this.do({ type: "fire", event, blocking });
+  }
+
+  /** 0 seconds is no limit. */
+  limit(timer: TimerName, seconds: number): void {
+    this.do(seconds > 0 ? { type: "set_timer", timer, seconds } : { type: "clear_timer", timer });
+  }
+
+  /** Holds the present phase for a while. */
+  linger(seconds: number): void {
+    this.state.lingering = seconds > 0;
+    this.limit("delay", seconds);
+  }
+
+  enter(phase: Phase): void {
+    this.state.phase = phase;
+    this.linger(0);
+    this.limit("phase", this.phaseLimit());
+    if (phase === "running") return;
+    this.limit("ping", 0);
+    this.limit("pong", 0);
+  }
+
+  /** The present phase's timeout. */
+  phaseLimit(): number {
+    const { policy } = this;
+    // A main class that has not connected in this time is taken for a plain one.
+    const CONNECT_GRACE = 2;
+    // Only a process stuck in the kernel outlives KILL.
+    const KILL_LIMIT = 10;
+    switch (this.state.phase) {
+      case "launched":
+        return policy.child === "bridge" ? policy.startupTimeout : CONNECT_GRACE;
+      case "starting":
+        return policy.startupTimeout;
+      case "stopping":
+        return policy.shutdownTimeout;
+      case "exiting":
+        return policy.exitTimeout;
+      case "killed":
+        return KILL_LIMIT;
+      default:
+        return 0;
+    }
+  }
+}

@@ -1,0 +1,150 @@
+import type { Errand, Level, Origin, Request } from "./actions.ts";
+
+export type Phase =
+  /** No child yet: a startup or restart delay is running. */
+  | "waiting"
+  /** No child yet: the launch waits only for holds. */
+  | "prelaunch"
+  /** The child runs, but has not connected, and may never. */
+  | "launched"
+  | "starting"
+  | "running"
+  /** A stop is decided, but the child is not yet told: a drain or a hold comes first. */
+  | "draining"
+  /** The first phase of a stop: `wrapper.shutdown.timeout`. */
+  | "stopping"
+  /** The second: `wrapper.jvm_exit.timeout`. */
+  | "exiting"
+  /** A kill is decided: a thread dump or a hold comes first. */
+  | "condemned"
+  | "killed"
+  /** The child is gone, and its descendants are being ended. */
+  | "sweeping"
+  /** No child until a resume. */
+  | "paused"
+  | "finishing"
+  | "done";
+
+/** What follows once the child is gone. With "run", the way in which it ended decides. */
+export type Goal = "run" | "restart" | "pause" | "exit";
+
+/** Seconds throughout; a timeout of 0 is no limit. */
+export interface Policy {
+  /** "bridge" must connect, "unknown" may, "plain" cannot, and "command" is no JVM at all. */
+  child: "bridge" | "unknown" | "plain" | "command";
+  startupDelay: number;
+  startupTimeout: number;
+  shutdownTimeout: number;
+  exitTimeout: number;
+  /** How long a dump may take before the kill; undefined for no dump. */
+  dumpBeforeKill: number | undefined;
+  stopDelay: number;
+  stopDeadline: number;
+  restartDelay: number;
+  backoffFactor: number;
+  backoffLimit: number;
+  maxFailures: number;
+  successTime: number;
+  restarts: "all" | "requested" | "none";
+  onExit: ReadonlyMap<number | "default", "SHUTDOWN" | "RESTART" | "PAUSE">;
+  pausable: boolean;
+  pauseStopsChild: boolean;
+  pauseOnStartup: boolean;
+  pingInterval: number;
+  pingTimeout: number;
+  onPingTimeout: readonly Request["action"][];
+  onDeadlock: readonly Request["action"][];
+  /** The events whose command the life cycle waits for. */
+  blocks(event: string): boolean;
+}
+
+/** What is known about the present child, or the last one. */
+export interface Child {
+  link: "none" | "open" | "lost";
+  /** It said that it was stopping, so its exit is no crash. */
+  announcedStop: boolean;
+  /** The code that it named in doing so. */
+  announcedCode: number;
+  /** We signalled it to stop, so dying of that is a clean stop. */
+  signalled: boolean;
+  /** It outlived `successTime`. */
+  proven: boolean;
+  /** Ping intervals that have begun since its last answer. */
+  unanswered: number;
+  hung: boolean;
+  /** Paused, but left running. */
+  paused: boolean;
+}
+
+export interface State {
+  phase: Phase;
+  goal: Goal;
+  /** The number of the present child, from 1. */
+  id: number;
+  child: Child;
+  /** Short runs in a row. */
+  failures: number;
+  /** The exit code that a shutdown asked for. */
+  requestedCode: number;
+  /** The last child's code, as far as it counts. */
+  childCode: number;
+  /** The signal that asked for the shutdown. */
+  stopSignal: number | undefined;
+  /** The last error, for the termination log. */
+  reason: string;
+  /** Blocking event commands, which a launch, a stop, a kill and the exit wait for. */
+  holds: number;
+  /** A drain or a dump is being given its time. */
+  lingering: boolean;
+  /** Time is up: holds and grace periods no longer count. */
+  hurried: boolean;
+  timeoutsSuspended: boolean;
+  everStarted: boolean;
+}
+
+export type TimerName =
+  /** The present phase's limit. */
+  | "phase"
+  | "delay"
+  | "success"
+  | "ping"
+  | "pong"
+  | "suspension"
+  | "deadline_dump"
+  | "deadline";
+
+export type Event =
+  | { type: "begin" }
+  | ({ type: "request" } & Request)
+  | { type: "timeout"; timer: TimerName }
+  | { type: "launch_failed"; message: string; code: number; passing: boolean }
+  | { type: "spawned" | "connected" | "started" | "pong" | "deadlock" | "disconnected" }
+  | { type: "start_pending" | "stop_pending"; seconds: number }
+  | { type: "stop_requested" | "stopped"; code: number }
+  /** `how` describes a death by signal. */
+  | { type: "ended"; code: number; signal?: number; how?: string }
+  | { type: "swept" }
+  /** A blocking event command is over. */
+  | { type: "release" }
+  /** The answer to "prepare". */
+  | { type: "prepared" };
+
+export type Effect =
+  | { type: "log"; level: Level; text: string }
+  /** A restart is next: the moment to read the configuration again. */
+  | { type: "prepare" }
+  | { type: "launch" }
+  | { type: "send"; message: "start" | "stop" | "ping" }
+  | { type: "send_pause"; paused: boolean; origin: Origin }
+  | { type: "signal_stop"; signal: number | undefined }
+  | { type: "kill" }
+  | { type: "sweep" }
+  /** Descendants get no grace from now on. */
+  | { type: "hurry" }
+  /** With `extend`, a timer that already fires later is left alone. */
+  | { type: "set_timer"; timer: TimerName; seconds: number; extend?: boolean }
+  | { type: "clear_timer"; timer: TimerName }
+  /** A `blocking` one is answered with a release. */
+  | { type: "fire"; event: string; blocking: boolean }
+  | { type: "errand"; errand: Errand }
+  | { type: "exit"; code: number };
