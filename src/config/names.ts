@@ -1,0 +1,84 @@
+// Finds what the table says about a name as a user wrote it.
+
+import { EVENTS, NO_EFFECT, type Row, TABLE, UNSUPPORTED } from "./table.ts";
+
+export interface Classified {
+  /** The table's spelling, with <n> and <event>. */
+  pattern: string;
+  /** What stands in those places. */
+  fills: string[];
+  status: "supported" | "no effect" | "unsupported" | "unknown";
+  row?: Row;
+}
+
+const MAX_NAME_LENGTH = 100;
+
+/** `key` is in lower case. */
+export function classify(key: string): Classified {
+  const fills: string[] = [];
+  const pattern = key.split(".").map((part, i, parts) => {
+    const isEvent = i === 2 && parts[1] === "event" &&
+      (EVENTS.includes(part) || /^user_[1-9]\d*$/.test(part));
+    if (!isEvent && !/^\d+$/.test(part)) return part;
+    fills.push(part);
+    return isEvent ? "<event>" : "<n>";
+  }).join(".");
+  const row = key.includes("<") ? undefined : TABLE.get(pattern);
+  if (row) return { pattern, fills, status: "supported", row };
+  const covers = (name: string) => `${pattern}.`.startsWith(`wrapper.${name}.`);
+  const status = NO_EFFECT.some(covers)
+    ? "no effect"
+    : UNSUPPORTED.some(covers)
+    ? "unsupported"
+    : "unknown";
+  return { pattern, fills, status };
+}
+
+/** Puts `fills` into a pattern's places, in order. */
+export function fill(pattern: string, fills: readonly string[]): string {
+  let next = 0;
+  return fills.length ? pattern.replace(/<\w+>/g, (place) => fills[next++] ?? place) : pattern;
+}
+
+/** The supported name that an unknown one is a near miss of. */
+export function suggest(key: string): string | undefined {
+  if (key.length > MAX_NAME_LENGTH) return undefined;
+  const [, event] = key.match(/^wrapper\.event\.([^.]+)\./) ?? [];
+  const { pattern, fills } = classify(key);
+  if (event && !pattern.includes("<event>")) {
+    const meant = nearest(event, EVENTS);
+    return meant && key.replace(`event.${event}`, `event.${meant}`);
+  }
+  if (TABLE.has(`${pattern}.<n>`)) return `${key}.1`;
+  // One character for a number keeps "classpath1" close to "classpath.<n>".
+  const short = (name: string) => name.replaceAll("<n>", "1");
+  const names = [...TABLE.keys()];
+  const meant = nearest(short(pattern), names.map(short));
+  return meant && fill(names.find((name) => short(name) === meant)!, fills);
+}
+
+function nearest(word: string, candidates: readonly string[]): string | undefined {
+  let [best, limit]: [string | undefined, number] = [undefined, word.length > 20 ? 3 : 2];
+  for (const candidate of candidates) {
+    if (Math.abs(candidate.length - word.length) > limit) continue;
+    const distance = editDistance(word, candidate, limit);
+    if (distance <= limit) [best, limit] = [candidate, distance - 1];
+  }
+  return best;
+}
+
+/** Levenshtein's, or anything above `limit` once that is certain. */
+function editDistance(a: string, b: string, limit: number): number {
+  const row = Array.from({ length: b.length + 1 }, (_, i) => i);
+  for (let i = 0; i < a.length; i++) {
+    let diagonal = row[0]++;
+    let least = row[0];
+    for (let j = 1; j <= b.length; j++) {
+      const cost = Math.min(row[j] + 1, row[j - 1] + 1, diagonal + (a[i] === b[j - 1] ? 0 : 1));
+      diagonal = row[j];
+      least = Math.min(least, row[j] = cost);
+    }
+    if (least > limit) return least;
+  }
+  return row[b.length];
+}

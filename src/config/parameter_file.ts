@@ -1,0 +1,85 @@
+// wrapper.java.additional_file and wrapper.app.parameter_file, in the forms of Tanuki 3.5 and 3.6.
+
+import { resolve } from "node:path";
+import { RAW_BYTE } from "../os/text.ts";
+import type { Config } from "./config.ts";
+import type { Place, Problems } from "./problem.ts";
+import { readTextFile, stripComment, UNDECODABLE } from "./text_file.ts";
+import { describeUnset, Expander, finishText } from "./variables.ts";
+
+/** An argument as it was written, and whether its quotes are to go. */
+export interface Argument extends Place {
+  name?: string;
+  text: string;
+  strip: boolean;
+}
+
+export function stripQuotes(text: string): string {
+  return text.replace(/\\(["\\])|"/g, "$1");
+}
+
+/** Splits at spaces outside quotes, and keeps the quotes. */
+function splitWords(line: string): string[] {
+  const words = [""];
+  let quoted = false;
+  for (let i = 0; i < line.length; i++) {
+    if (!quoted && (line[i] === " " || line[i] === "\t")) words.push("");
+    else {
+      const isEscape = line[i] === "\\" && (line[i + 1] === '"' || line[i + 1] === "\\");
+      if (line[i] === '"') quoted = !quoted;
+      words[words.length - 1] += isEscape ? line[i++] + line[i] : line[i];
+    }
+  }
+  return words.filter(Boolean);
+}
+
+export function readParameterFile(
+  { properties, workingDir, variables }: Config,
+  name: "wrapper.java.additional_file" | "wrapper.app.parameter_file",
+  problems: Problems,
+): Argument[] {
+  const path = properties.get(name);
+  if (path === undefined) return [];
+  const file = resolve(workingDir, path);
+  const content = readTextFile(file, problems);
+  if ("cause" in content) {
+    const optional = content.missing && !properties.get(`${name}.required`);
+    const remedy = optional ? "" : ` Correct the path, or set ${name}.required=FALSE.`;
+    const message = `cannot read ${file}: ${content.cause}.${remedy}`;
+    problems.add(optional ? "note" : "error", properties.find(name)!, message);
+    return [];
+  }
+  // The properties tell the two forms apart where they can; then the encoding line, which 3.6
+  // starts with @ and older versions with #.
+  const quotable = properties.get(`${name}.quotable`);
+  const stripquotes = properties.get(`${name}.stripquotes`);
+  const guessed = quotable === undefined && stripquotes === undefined;
+  const split = quotable ?? (!guessed || content.directive !== "@");
+  const strip = quotable ?? stripquotes ?? false;
+  const expander = new Expander();
+
+  return content.lines.flatMap((raw, index) => {
+    const at = { file, line: index + 1 };
+    const line = /^@encoding\s*=/i.test(raw) ? "" : stripComment(raw);
+    if (line === "") return [];
+    if (RAW_BYTE.test(line) || line.includes("\0")) problems.add("error", at, UNDECODABLE);
+    const expand = (source: string) => {
+      const { text, unset, refusal } = expander.expand(source, (name) => variables.get(name));
+      if (refusal) problems.add("error", at, refusal);
+      if (unset.length > 0) problems.add("warning", at, describeUnset(unset[0]));
+      return { ...at, text: finishText(text), strip };
+    };
+    const words = splitWords(line);
+    const doubtful = split ? content.directive === undefined : words.slice(1).some(isOption);
+    if (guessed && words.length > 1 && doubtful) {
+      const [reading, other] = split ? ["several arguments", "FALSE"] : ["one argument", "TRUE"];
+      const message = `read as ${reading}. If that is wrong, set ${name}.quotable=${other}.`;
+      problems.add("warning", at, message);
+    }
+    return (split ? words : [line]).map(expand);
+  });
+}
+
+export function isOption(text: string): boolean {
+  return text.startsWith("-") || text.startsWith('"-');
+}

@@ -1,0 +1,129 @@
+// A file's bytes become lines, however it was saved. Configuration, included and parameter files
+// all come through here.
+
+import { statSync } from "node:fs";
+import { readFile } from "../os/files.ts";
+import { causeOf } from "../os/libc.ts";
+import { fromBytes, RAW_BYTE } from "../os/text.ts";
+import { MAX_FILE_BYTES } from "./limits.ts";
+import { type Problems, quote } from "./problem.ts";
+
+export interface TextFile {
+  /** Trimmed. A byte that could not be decoded matches {@link RAW_BYTE}. */
+  lines: string[];
+  /** The first character of its encoding line, if it has one. */
+  directive: "#" | "@" | undefined;
+  size: number;
+}
+
+export interface Unreadable {
+  missing: boolean;
+  cause: string;
+}
+
+export const UNDECODABLE = "the text has bytes that are not valid in the file's encoding. " +
+  "Save the file as UTF-8, or name its encoding on the first line, such as #encoding=windows-1252.";
+
+/** Java's and Windows' names that the WHATWG list lacks, without punctuation. */
+const ALIASES: Record<string, string> = {
+  cp932: "shift_jis",
+  shiftjis: "shift_jis",
+  cp936: "gbk",
+  ms936: "gbk",
+  cp949: "euc-kr",
+  ms949: "euc-kr",
+  cp950: "big5",
+  ms950: "big5",
+  eucjp: "euc-jp",
+  euckr: "euc-kr",
+};
+
+export function readTextFile(path: string, problems: Problems): TextFile | Unreadable {
+  try {
+    const info = statSync(path);
+    // /dev/null is how people say "an empty file".
+    if (!info.isFile() && !(info.isCharacterDevice() && info.rdev === 0x103)) {
+      return { missing: false, cause: "it is not a regular file" };
+    }
+    const bytes = readFile(path, MAX_FILE_BYTES);
+    if (bytes.length <= MAX_FILE_BYTES) return decodeText(bytes, path, problems);
+    return { missing: false, cause: `it is larger than the limit of ${MAX_FILE_BYTES >> 20} MiB` };
+  } catch (error) {
+    const { code } = error as { code?: string };
+    return { missing: code === "ENOENT" || code === "ENOTDIR", cause: causeOf(error) };
+  }
+}
+
+export function decodeText(bytes: Uint8Array, file: string, problems: Problems): TextFile {
+  const wide = decodeWide(bytes);
+  let lines = splitLines(wide ?? fromBytes(bytes));
+  const firstSetting = lines.findIndex((line) => /^[^#@]/.test(line));
+  const header = firstSetting < 0 ? lines : lines.slice(0, firstSetting);
+  const at = header.findIndex((line) => /^[#@]encoding\s*=/i.test(line));
+  if (at < 0) return { lines, directive: undefined, size: bytes.length };
+
+  const directive = lines[at][0] as "#" | "@";
+  const label = lines[at].replace(/^[^=]*=\s*/, "").split(/[\s#]/, 1)[0];
+  // A byte order mark outranks the declaration: an editor wrote it, and did so later.
+  const marked = wide !== undefined || bytes[0] === 0xef;
+  if (!marked && !/^utf-?(8|16.*)$/i.test(label) && bytes.some((byte) => byte > 0x7f)) {
+    const warn = (message: string) => problems.add("warning", { file, line: at + 1 }, message);
+    const decoder = decoderFor(label);
+    const settings = lines.filter((line) => !line.startsWith("#")).join();
+    if (!decoder) warn(`the encoding ${quote(label)} is unknown; reading the file as UTF-8.`);
+    else if (/[^\0-\x7f]/.test(settings) && !RAW_BYTE.test(settings)) {
+      warn(`reading the file as ${label}, but it looks like UTF-8. If it is, correct this line.`);
+    }
+    if (decoder) lines = splitLines(decoder.decode(bytes).replaceAll("\ufffd", "\udcff"));
+  }
+  return { lines, directive, size: bytes.length };
+}
+
+function decoderFor(label: string): TextDecoder | undefined {
+  const bare = label.toLowerCase().replace(/[-_]/g, "");
+  for (const name of [label, bare, ALIASES[bare] ?? ""]) {
+    try {
+      return new TextDecoder(name);
+    } catch {
+      // Try the next spelling.
+    }
+  }
+}
+
+/** UTF-16 and UTF-32, by their mark, or by the zero bytes beside a first ASCII character. */
+function decodeWide(bytes: Uint8Array): string | undefined {
+  const [a, b, c, d] = bytes;
+  if (a === 0xff && b === 0xfe && c === 0 && d === 0 || a === 0 && b === 0 && c === 0xfe) {
+    const view = new DataView(bytes.buffer, bytes.byteOffset);
+    return Array.from({ length: bytes.length >> 2 }, (_, i) => {
+      const point = view.getUint32(4 * i, a !== 0);
+      return String.fromCodePoint(point <= 0x10ffff ? point : 0xdcff);
+    }).join("");
+  }
+  if (a === 0xff && b === 0xfe || a > 0 && b === 0) {
+    return new TextDecoder("utf-16le").decode(bytes);
+  }
+  if (a === 0xfe && b === 0xff || a === 0 && b > 0) {
+    return new TextDecoder("utf-16be").decode(bytes);
+  }
+}
+
+/** `trim` also takes off byte order marks and no-break spaces. DOS ends a file with Ctrl-Z. */
+function splitLines(text: string): string[] {
+  const body = text.endsWith("\x1a") ? text.slice(0, -1) : text;
+  return body.split(/\r\r\n|\r\n|\n|\r/).map((line) => line.trim());
+}
+
+/** Outside double quotes, `#` starts a comment and `##` is one `#`. */
+export function stripComment(line: string): string {
+  if (line.startsWith("#")) return "";
+  if (!line.includes("#")) return line;
+  let kept = "";
+  let quoted = false;
+  for (let i = 0; i < line.length; i++) {
+    if (line[i] === '"') quoted = !quoted;
+    else if (line[i] === "#" && !quoted && line[++i] !== "#") break;
+    kept += line[i];
+  }
+  return kept.trimEnd();
+}

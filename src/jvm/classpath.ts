@@ -1,0 +1,61 @@
+// Classpath wildcards.
+
+import { resolve } from "node:path";
+import { listFolder, stat } from "../os/files.ts";
+
+/** The entry itself, or what its wildcards match. Relative entries stay relative to `folder`. */
+export function expandEntry(entry: string, folder: string): string[] {
+  const pattern = entry.replace(/^"(.*)"$/s, "$1");
+  if (!/[*?]/.test(pattern)) return [pattern];
+  let paths = [""];
+  pattern.split("/").forEach((part, i) => {
+    const prefixes = i === 0 ? paths : paths.map((path) => `${path}/`);
+    const matches = /[*?[]/.test(part) ? globMatcher(part) : undefined;
+    paths = prefixes.flatMap((prefix) => {
+      const names = matches ? listFolder(resolve(folder, prefix)).filter(matches) : [part];
+      return names.map((name) => prefix + name);
+    });
+  });
+  return paths.flatMap((path) => {
+    const info = stat(resolve(folder, path));
+    if (!info || path.endsWith("/") && !info.isDirectory()) return [];
+    return info.isDirectory() && !path.endsWith("/") ? `${path}/` : path;
+  }).sort(naturalOrder);
+}
+
+/** glob(3) for one name. It backtracks to the last `*` only, so no pattern takes long. */
+function globMatcher(pattern: string): (name: string) => boolean {
+  const tokens = pattern.match(/\[[!^]?[^\]]{1,64}\]|./gsu)!;
+  const accepts = (token: string, character: string) => {
+    if (!token.endsWith("]") || token.length === 1) return token === "?" || token === character;
+    const negated = token[1] === "!" || token[1] === "^";
+    const ranges = [...token.slice(negated ? 2 : 1, -1).matchAll(/(.)(?:-(.))?/gsu)];
+    return negated !== ranges.some(([, low, high = low]) => low <= character && character <= high);
+  };
+  return (name) => {
+    if (name.startsWith(".") && tokens[0] !== ".") return false;
+    const characters = [...name];
+    let [token, at, star, resumeAt] = [0, 0, -1, 0];
+    while (at < characters.length) {
+      if (tokens[token] === "*") [star, resumeAt] = [token++, at];
+      else if (token < tokens.length && accepts(tokens[token], characters[at])) token++, at++;
+      else if (star >= 0) [token, at] = [star + 1, ++resumeAt];
+      else return false;
+    }
+    return tokens.slice(token).every((rest) => rest === "*");
+  };
+}
+
+/** Tanuki's order, which decides between duplicate classes: numbers by value, and before all else. */
+function naturalOrder(a: string, b: string): number {
+  const [left, right] = [a, b].map((path) => path.match(/\d+|\D/g) ?? []);
+  for (let i = 0; i < Math.min(left.length, right.length); i++) {
+    const [x, y] = [left[i], right[i]];
+    const [xIsNumber, yIsNumber] = [/\d/.test(x), /\d/.test(y)];
+    if (xIsNumber !== yIsNumber) return xIsNumber ? -1 : 1;
+    if (xIsNumber ? Number(x) !== Number(y) : x !== y) {
+      return xIsNumber ? Number(x) - Number(y) : x < y ? -1 : 1;
+    }
+  }
+  return left.length - right.length || (a < b ? -1 : 1);
+}
