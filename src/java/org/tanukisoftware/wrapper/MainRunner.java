@@ -1,0 +1,107 @@
+package org.tanukisoftware.wrapper;
+
+import java.lang.reflect.InvocationTargetException;
+import java.lang.reflect.Method;
+import java.lang.reflect.Modifier;
+
+/** What the three launchers share: finding a main method, running it, and waiting for it. */
+final class MainRunner {
+    private final String launcher;
+    private Method method;
+    private String[] args;
+    private boolean waiting = true;
+    private boolean finished;
+    private boolean failed;
+
+    /** {@code launcher} is the class's simple name. */
+    MainRunner(String launcher) {
+        this.launcher = launcher;
+    }
+
+    /** Reads {@code Class} or {@code Class/method}. Says what is wrong, and returns null, if anything is. */
+    Method find(String name, ClassLoader loader) {
+        int slash = name.indexOf('/');
+        String className = slash < 0 ? name : name.substring(0, slash);
+        String methodName = slash < 0 ? "main" : name.substring(slash + 1);
+        try {
+            Method found = Class.forName(className, false, loader).getMethod(methodName, String[].class);
+            if (Modifier.isStatic(found.getModifiers())) {
+                // The java launcher also accepts a class that is not public.
+                found.setAccessible(true);
+                return found;
+            }
+            complain("The " + methodName + " method of " + className + " must be static.");
+        } catch (ClassNotFoundException | LinkageError e) {
+            complain("Unable to locate the class " + className + " : " + e);
+        } catch (NoSuchMethodException | RuntimeException e) {
+            complain("Unable to locate a public static " + methodName + " method in " + className + " : " + e);
+        }
+        return null;
+    }
+
+    void complain(String message) {
+        System.out.println(launcher + " Error: " + message);
+    }
+
+    void use(Method main) {
+        method = main;
+    }
+
+    /** A system property of the launcher's, such as {@code ...WrapperSimpleApp.maxStartMainWait}. */
+    String property(String name) {
+        return "org.tanukisoftware.wrapper.".concat(launcher).concat(".").concat(name);
+    }
+
+    /** Starts {@code body}, which calls {@link #run}, and gives it its time. Returns as a listener's start does. */
+    synchronized Integer start(Runnable body, String[] arguments, ClassLoader loader) {
+        args = arguments;
+        Lifecycle.startWait = this;
+        boolean unlimited = Boolean.getBoolean(property("waitForStartMain"));
+        long seconds = Math.max(0, Integer.getInteger(property("maxStartMainWait"), 2));
+        Thread thread = new Thread(body, launcher.concat("Main"));
+        thread.setDaemon(false);
+        thread.setContextClassLoader(loader);
+        thread.start();
+        long end = System.nanoTime() + seconds * 1_000_000_000L;
+        while (!finished && !Lifecycle.stopping) {
+            long left = unlimited ? 1000 : (end - System.nanoTime()) / 1_000_000;
+            if (left <= 0) {
+                break;
+            }
+            Backend.send(Backend.START_PENDING, 5000);
+            Threads.await(this, Math.min(left, 1000));
+        }
+        waiting = false;
+        return failed ? Integer.valueOf(1) : null;
+    }
+
+    synchronized void wake() {
+        notifyAll();
+    }
+
+    void run() {
+        boolean ok = invoke(method, args, "main");
+        boolean late;
+        synchronized (this) {
+            finished = true;
+            failed = !ok && !Boolean.getBoolean(property("ignoreMainExceptions"));
+            late = failed && !waiting;
+            notifyAll();
+        }
+        if (late) {
+            Lifecycle.requestStop(1);
+        }
+    }
+
+    /** Returns whether it returned normally. */
+    boolean invoke(Method target, String[] arguments, String role) {
+        try {
+            target.invoke(null, (Object) arguments);
+            return true;
+        } catch (Throwable e) {
+            Throwable cause = e instanceof InvocationTargetException ? e.getCause() : e;
+            Threads.report(launcher + " Error: Encountered an error running " + role + ": ", cause);
+            return false;
+        }
+    }
+}

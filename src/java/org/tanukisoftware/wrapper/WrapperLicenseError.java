@@ -1,0 +1,8 @@
+package org.tanukisoftware.wrapper;
+
+/** Never thrown. It is here for the code that catches it. */
+public class WrapperLicenseError extends Error {
+    private static final long serialVersionUID = 1L;
+
+    WrapperLicenseError() {}
+}

@@ -1,0 +1,296 @@
+package org.tanukisoftware.wrapper;
+
+import java.io.File;
+import java.util.Properties;
+import org.tanukisoftware.wrapper.event.WrapperEventListener;
+
+/** What an application can ask of the init. It also works, as far as it can, with no init. */
+public final class WrapperManager implements Runnable {
+    public static final int WRAPPER_CTRL_C_EVENT = 200;
+    public static final int WRAPPER_CTRL_CLOSE_EVENT = 201;
+    public static final int WRAPPER_CTRL_LOGOFF_EVENT = 202;
+    public static final int WRAPPER_CTRL_SHUTDOWN_EVENT = 203;
+    public static final int WRAPPER_CTRL_TERM_EVENT = 204;
+    public static final int WRAPPER_CTRL_HUP_EVENT = 205;
+    public static final int WRAPPER_CTRL_USR1_EVENT = 206;
+    public static final int WRAPPER_CTRL_USR2_EVENT = 207;
+
+    public static final int WRAPPER_LOG_LEVEL_DEBUG = 1;
+    public static final int WRAPPER_LOG_LEVEL_INFO = 2;
+    public static final int WRAPPER_LOG_LEVEL_STATUS = 3;
+    public static final int WRAPPER_LOG_LEVEL_WARN = 4;
+    public static final int WRAPPER_LOG_LEVEL_ERROR = 5;
+    public static final int WRAPPER_LOG_LEVEL_FATAL = 6;
+    public static final int WRAPPER_LOG_LEVEL_ADVICE = 7;
+    public static final int WRAPPER_LOG_LEVEL_NOTICE = 8;
+
+    // Only Windows sends these, but portable code names them.
+    public static final int SERVICE_CONTROL_CODE_START = 0x10000;
+    public static final int SERVICE_CONTROL_CODE_STOP = 1;
+    public static final int SERVICE_CONTROL_CODE_PAUSE = 2;
+    public static final int SERVICE_CONTROL_CODE_CONTINUE = 3;
+    public static final int SERVICE_CONTROL_CODE_INTERROGATE = 4;
+    public static final int SERVICE_CONTROL_CODE_SHUTDOWN = 5;
+    public static final int SERVICE_CONTROL_CODE_POWEREVENT_QUERYSUSPEND = 0xd00;
+    public static final int SERVICE_CONTROL_CODE_POWEREVENT_QUERYSUSPENDFAILED = 0xd02;
+    public static final int SERVICE_CONTROL_CODE_POWEREVENT_SUSPEND = 0xd04;
+    public static final int SERVICE_CONTROL_CODE_POWEREVENT_RESUMECRITICAL = 0xd06;
+    public static final int SERVICE_CONTROL_CODE_POWEREVENT_RESUMESUSPEND = 0xd07;
+    public static final int SERVICE_CONTROL_CODE_POWEREVENT_BATTERYLOW = 0xd09;
+    public static final int SERVICE_CONTROL_CODE_POWEREVENT_POWERSTATUSCHANGE = 0xd0a;
+    public static final int SERVICE_CONTROL_CODE_POWEREVENT_OEMEVENT = 0xd0b;
+    public static final int SERVICE_CONTROL_CODE_POWEREVENT_RESUMEAUTOMATIC = 0xd12;
+
+    /** Keeps a packet under the init's limit of 1 MiB, at three bytes a character. */
+    private static final int MAX_LOG_CHARS = 300_000;
+
+    private WrapperManager() {}
+
+    /** There are no instances; the method is part of the signature alone. */
+    @Override
+    public void run() {}
+
+    /** Under the init, returns at once and starts the listener on another thread; else calls it directly. */
+    public static void start(WrapperListener listener, String[] args) {
+        if (listener == null) {
+            throw new IllegalStateException("A WrapperListener is required.");
+        }
+        Lifecycle.start(listener, args);
+    }
+
+    /** Stops the listener and exits. Does not return. */
+    public static void stop(int exitCode) {
+        Lifecycle.stopAndWait(exitCode);
+    }
+
+    public static void stopAndReturn(int exitCode) {
+        Lifecycle.requestStop(exitCode);
+    }
+
+    /** Exits with no listener and no shutdown hook. The init does not take it for a crash. */
+    public static void stopImmediate(int exitCode) {
+        Backend.send(Backend.STOPPED, exitCode);
+        Backend.stopReading();
+        Runtime.getRuntime().halt(exitCode);
+    }
+
+    /** Stops cleanly, and has the init launch a new JVM. Does not return. */
+    public static void restart() throws SecurityException {
+        Lifecycle.requestRestart();
+        Lifecycle.awaitExit();
+    }
+
+    public static void restartAndReturn() throws SecurityException {
+        Lifecycle.requestRestart();
+    }
+
+    /** The start may take this many more milliseconds. */
+    public static void signalStarting(int waitHint) {
+        Backend.send(Backend.START_PENDING, waitHint);
+    }
+
+    /** The stop may take this many more milliseconds. */
+    public static void signalStopping(int waitHint) {
+        Backend.send(Backend.STOP_PENDING, waitHint);
+    }
+
+    /** For a listener whose stop method cannot return: the application has stopped. */
+    public static void signalStopped(int exitCode) {
+        Lifecycle.signalStopped(exitCode);
+    }
+
+    /** A stop waits until this thread has released the lock. */
+    public static void requestShutdownLock() throws WrapperShuttingDownException {
+        Lifecycle.lock();
+    }
+
+    public static void releaseShutdownLock() throws IllegalStateException {
+        Lifecycle.unlock();
+    }
+
+    public static boolean isShuttingDown() {
+        return Lifecycle.stopping;
+    }
+
+    public static boolean hasShutdownHookBeenTriggered() {
+        return Lifecycle.hookTriggered;
+    }
+
+    /** For 1 to 3600 seconds. Of two requests, the one that ends later wins. */
+    public static void suspendTimeouts(int seconds) {
+        Backend.send(Backend.SUSPEND_TIMEOUTS, seconds);
+    }
+
+    public static void resumeTimeouts() {
+        Backend.send(Backend.RESUME_TIMEOUTS, "");
+    }
+
+    /** Runs the command of wrapper.event.user_n, for n from 1 to 32767. */
+    public static void fireUserEvent(int number) {
+        if (number < 1 || number > 32767) {
+            throw new IllegalArgumentException("The user event number must be from 1 to 32767.");
+        }
+        Backend.send(Backend.FIRE_USER_EVENT, number);
+    }
+
+    /** Writes to the init's log. Filters do not see it. */
+    public static void log(int level, String message) {
+        if (level < WRAPPER_LOG_LEVEL_DEBUG || level > WRAPPER_LOG_LEVEL_NOTICE) {
+            throw new IllegalArgumentException("The specified logLevel is not valid.");
+        } else if (message == null) {
+            throw new IllegalArgumentException("The message parameter can not be null.");
+        }
+        for (int at = 0; level >= Backend.lowestLogLevel && (at == 0 || at < message.length()); at += MAX_LOG_CHARS) {
+            Backend.send(Backend.LOG + level, message.substring(at, Math.min(message.length(), at + MAX_LOG_CHARS)));
+        }
+    }
+
+    public static void requestThreadDump() {
+        if (!Backend.send(Backend.DUMP, "")) {
+            ThisProcess.printThreads();
+        }
+    }
+
+    public static void addWrapperEventListener(WrapperEventListener listener, long mask) {
+        Events.add(listener, mask);
+    }
+
+    public static void removeWrapperEventListener(WrapperEventListener listener) {
+        Events.remove(listener);
+    }
+
+    /** The configuration, read-only. It is empty until the JVM has connected. */
+    public static Properties getProperties() {
+        return WrapperProperties.of(Backend.properties);
+    }
+
+    public static File getWrapperLogFile() {
+        return Backend.CONTROLLED ? new File(Backend.logFile) : null;
+    }
+
+    public static WrapperUser getUser(boolean groups) {
+        return ThisProcess.user(groups);
+    }
+
+    /** Always null, as it is on any Unix. */
+    public static WrapperUser getInteractiveUser(boolean groups) {
+        return null;
+    }
+
+    public static int getWrapperPID() {
+        return Integer.getInteger("wrapper.pid", 0);
+    }
+
+    public static int getJavaPID() {
+        return ThisProcess.pid();
+    }
+
+    /** 1 for the first JVM, 2 after a restart, and so on. */
+    public static int getJVMId() {
+        return Integer.getInteger("wrapper.jvmid", 1);
+    }
+
+    public static String getVersion() {
+        return WrapperInfo.VERSION;
+    }
+
+    public static String getBuildTime() {
+        return "wrapper-init";
+    }
+
+    public static String getOS() {
+        return "linux";
+    }
+
+    public static String getArch() {
+        return System.getProperty("os.arch").equals("aarch64") ? "arm" : "x86";
+    }
+
+    public static String generateDetailedNativeBaseName(String baseName) {
+        return baseName + "-linux-" + getArch() + "-64";
+    }
+
+    public static boolean isControlledByNativeWrapper() {
+        return Backend.CONTROLLED;
+    }
+
+    public static boolean isDebugEnabled() {
+        return Boolean.getBoolean("wrapper.debug");
+    }
+
+    /** True: what the native library would provide works without it. */
+    public static boolean isNativeLibraryOk() {
+        return true;
+    }
+
+    public static boolean isLaunchedAsService() {
+        return false;
+    }
+
+    public static boolean isIgnoreUserLogoffs() {
+        return false;
+    }
+
+    /** False, since applications take true to mean that {@code exec} exists. */
+    public static boolean isProfessionalEdition() {
+        return false;
+    }
+
+    public static boolean isStandardEdition() {
+        return false;
+    }
+
+    public static boolean isWindows() {
+        return false;
+    }
+
+    public static boolean isMacOSX() {
+        return false;
+    }
+
+    public static boolean isAIX() {
+        return false;
+    }
+
+    public static boolean isZOS() {
+        return false;
+    }
+
+    /** Has no effect: a container has no window. */
+    public static void setConsoleTitle(String title) {}
+
+    public static WrapperResources getRes() {
+        return new WrapperResources();
+    }
+
+    /** The texts are not translated. */
+    public static WrapperResources loadWrapperResources(String domain, String folder) {
+        return getRes();
+    }
+
+    /** For tests: the JVM no longer answers the init. */
+    public static void appearHung() {
+        System.out.println("WrapperManager: WARNING: Making JVM appear to be hung...");
+        Backend.hung = true;
+    }
+
+    /** For tests: each ping is answered this many seconds late. */
+    public static void appearSlow(int seconds) {
+        Backend.pingDelaySeconds = seconds;
+    }
+
+    /** For tests: the JVM acts as if the init were gone. */
+    public static void appearOrphan() {
+        Backend.close();
+    }
+
+    /** For tests: crashes the JVM. */
+    public static void accessViolation() {
+        ThisProcess.crash();
+    }
+
+    /** For tests: crashes the JVM. */
+    public static void accessViolationNative() {
+        ThisProcess.crash();
+    }
+}

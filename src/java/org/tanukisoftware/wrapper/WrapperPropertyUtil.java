@@ -1,0 +1,22 @@
+package org.tanukisoftware.wrapper;
+
+/** Typed reads of the configuration. A value that is missing or malformed gives the default. */
+public final class WrapperPropertyUtil {
+    private WrapperPropertyUtil() {}
+
+    public static String getStringProperty(String name, String fallback) {
+        return WrapperManager.getProperties().getProperty(name, fallback);
+    }
+
+    public static boolean getBooleanProperty(String name, boolean fallback) {
+        return Values.toBoolean(getStringProperty(name, ""), fallback);
+    }
+
+    public static int getIntProperty(String name, int fallback) {
+        return Values.toInt(getStringProperty(name, ""), fallback);
+    }
+
+    public static long getLongProperty(String name, long fallback) {
+        return Values.toLong(getStringProperty(name, ""), fallback);
+    }
+}
