@@ -1,0 +1,167 @@
+// How lines are laid out: in columns, untouched, or as JSON.
+
+import type { Level } from "../lifecycle/actions.ts";
+import { localTime, now } from "../os/clock.ts";
+import { toBytes } from "../os/text.ts";
+import { type Backlog, countLines, NEWLINE } from "./backlog.ts";
+
+/** Where lines come from. The object's identity tells whose unfinished line is whose. */
+export interface Writer {
+  level: Level;
+  /** "wrapper", "jvm 1" or "event". */
+  source: string;
+  /** None for a log message. */
+  stream?: "stdout" | "stderr";
+  pid?: number;
+  /** When its process was launched, on the monotonic clock. */
+  since?: number;
+}
+
+export interface Page {
+  readonly backlog: Backlog;
+  openLine: object | undefined;
+}
+
+/** `bytes` are whole lines, but for the last, which may go on later. */
+export type Format = (page: Page, writer: Writer, bytes: Uint8Array) => void;
+
+const LINE_END = Uint8Array.of(NEWLINE);
+
+export function eachLine(bytes: Uint8Array, use: (line: Uint8Array, ended: boolean) => void): void {
+  for (let at = 0; at < bytes.length;) {
+    const end = bytes.indexOf(NEWLINE, at);
+    use(bytes.subarray(at, end < 0 ? bytes.length : end), end >= 0);
+    at = end < 0 ? bytes.length : end + 1;
+  }
+}
+
+/** `end`, or less if a UTF-8 character would be cut there. */
+export function characterBoundary(bytes: Uint8Array, end: number): number {
+  for (let back = 1; back <= Math.min(3, end); back++) {
+    const byte = bytes[end - back];
+    if (byte < 0x80) break;
+    if (byte >= 0xc0) return back < (byte >= 0xf0 ? 4 : byte >= 0xe0 ? 3 : 2) ? end - back : end;
+  }
+  return end;
+}
+
+/** Ends another writer's unfinished line. Returns whether this writer's own is unfinished. */
+function takeTurn(page: Page, writer: Writer, bytes: Uint8Array): boolean {
+  const continuing = page.openLine === writer;
+  if (page.openLine && !continuing) page.backlog.append(LINE_END);
+  page.openLine = bytes[bytes.length - 1] === NEWLINE ? undefined : writer;
+  return continuing;
+}
+
+const untouched: Format = (page, writer, bytes) => {
+  takeTurn(page, writer, bytes);
+  page.backlog.append(bytes);
+};
+
+function column(letter: string, writer: Writer, gap: number): string {
+  const right = (value: number | undefined, width: number) =>
+    String(value === undefined ? "" : Math.floor(value)).padStart(width);
+  switch (letter) {
+    case "L":
+      return writer.level.padEnd(6);
+    case "P":
+      return writer.source.padEnd(8);
+    case "D":
+      return "main   ";
+    case "U":
+      return right(now() / 1000, 8);
+    case "G":
+      return right(gap, 8);
+    case "R":
+      return right(writer.since && now() - writer.since, 8);
+    case "W":
+      return right(process.pid, 5);
+    case "J":
+      return right(writer.pid, 5);
+  }
+  const moment = Date.now();
+  const { year, month, day, hour, minute, second } = localTime(moment);
+  const fraction = letter === "Z" ? `.${String(moment % 1000).padStart(3, "0")}` : "";
+  return `${year}/${month}/${day} ${hour}:${minute}:${second}${fraction}`;
+}
+
+/**
+ * The relay's hot loop. The lines are copied once to the far end of the room that they will take,
+ * then each slides down behind its prefix, so nothing is allocated for a line.
+ */
+function frameLines(backlog: Backlog, bytes: Uint8Array, prefix: Uint8Array, continuing: boolean) {
+  const room = bytes.length + (countLines(bytes) + 1) * prefix.length;
+  backlog.reserve(room);
+  const out = backlog.bytes;
+  const end = backlog.end + room;
+  let from = end - bytes.length;
+  let to = backlog.end;
+  out.set(bytes, from);
+  for (let at = 0; at < bytes.length;) {
+    const length = (bytes.indexOf(NEWLINE, at) + 1 || bytes.length) - at;
+    if (at > 0 || !continuing) {
+      out.set(prefix, to);
+      to += prefix.length;
+    }
+    out.copyWithin(to, from, from + length);
+    to += length;
+    from += length;
+    at += length;
+  }
+  backlog.end = to;
+}
+
+function columns(letters: string): Format {
+  const [before, after = ""] = letters.split("M");
+  let last = now();
+  return (page, writer, bytes) => {
+    const gap = -last + (last = now());
+    const render = (some: string) => [...some].map((letter) => column(letter, writer, gap));
+    const prefix = toBytes([...render(before), ""].join(" | "));
+    let continuing = takeTurn(page, writer, bytes);
+    if (after === "") return frameLines(page.backlog, bytes, prefix, continuing);
+    const suffix = toBytes(["", ...render(after)].join(" | ") + "\n");
+    eachLine(bytes, (line, ended) => {
+      if (!continuing) page.backlog.append(prefix);
+      page.backlog.append(line);
+      if (ended) page.backlog.append(suffix);
+      continuing = false;
+    });
+  };
+}
+
+const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+
+function isJsonObject(line: string): boolean {
+  if (!line.trimStart().startsWith("{") || line.includes("\ufffd")) return false;
+  try {
+    JSON.parse(line);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function json(): Format {
+  const unfinished = new WeakSet<Writer>();
+  return (page, writer, bytes) => {
+    const { level, source, stream = null } = writer;
+    const head = JSON.stringify({ time: new Date().toISOString(), level, source, stream });
+    const wrap = (message: string, more = "") =>
+      `${head.slice(0, -1)},"message":${JSON.stringify(message)}${more}}\n`;
+    const lines = decoder.decode(bytes).split("\n");
+    const rest = lines.pop();
+    const continuing = unfinished.has(writer);
+    const whole = lines.map((line, i) =>
+      (i > 0 || !continuing) && isJsonObject(line) ? `${line}\n` : wrap(line.replace(/\r$/, ""))
+    );
+    if (rest) unfinished.add(writer);
+    else unfinished.delete(writer);
+    page.backlog.append(toBytes(whole.join("") + (rest ? wrap(rest, ',"partial":true') : "")));
+  };
+}
+
+/** `name` is JSON or format letters. */
+export function formatNamed(name: string): Format {
+  return name === "JSON" ? json() : name === "M" ? untouched : columns(name);
+}
