@@ -1,0 +1,20 @@
+import { stat } from "../os/files.ts";
+import type { Loop } from "../os/loop.ts";
+import { PathWatcher } from "./path_watcher.ts";
+
+/** Calls `onDeleted` once, when the file is gone. It must exist now. */
+export function watchAnchor(
+  loop: Loop,
+  path: string,
+  pollSeconds: number,
+  onDeleted: () => void,
+): { close(): void } {
+  let reported = false;
+  const watcher = new PathWatcher(loop, path, 0, pollSeconds, () => {
+    if (reported || stat(path)) return;
+    reported = true;
+    onDeleted();
+  });
+  watcher.checkWithin(0);
+  return watcher;
+}

@@ -1,0 +1,234 @@
+// wrapper.commandfile. Writers take no lock, so one may have opened the file just before we delete
+// it, and write after that. A deleted file is therefore kept open and read until no writer can be
+// left. A file that cannot be deleted is read by offset, and emptied when nobody is writing.
+
+import { lstatSync, renameSync, type Stats, unlinkSync } from "node:fs";
+import { dirname } from "node:path";
+import { now } from "../os/clock.ts";
+import { close, Open, open, pathOf, stat } from "../os/files.ts";
+import { Change, type Notification } from "../os/inotify.ts";
+import { describeErrno, Errno } from "../os/libc.ts";
+import type { Loop } from "../os/loop.ts";
+import { randomHex } from "../os/system.ts";
+import { type Activity, CommandSource, isSameFile, MAX_COMMAND_BYTES } from "./command_source.ts";
+import { CONTENT_CHANGES, PathWatcher } from "./path_watcher.ts";
+
+/** Covers an open(2) that found the file before it was deleted and has not returned yet. */
+const LINGER_MS = 1000;
+/** With this many lingering, the next file waits its turn, and its writers append to it. */
+const MAX_LINGERING = 16;
+const MAX_DELETED = 32;
+/** For what no notification announces, such as the end of a lock. */
+const RECHECK_MS = 20;
+const LOCK_WARNING_MS = 1000;
+
+export interface CommandFileListener {
+  onLine(line: string): void;
+  onWarning(message: string): void;
+}
+
+function attempt(action: () => void): boolean {
+  try {
+    action();
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function entryAt(path: string): Stats | undefined {
+  let info: Stats | undefined;
+  attempt(() => info = lstatSync(path, { throwIfNoEntry: false }));
+  return info;
+}
+
+export class CommandFile {
+  readonly #path: string;
+  readonly #listener: CommandFileListener;
+  readonly #watcher: PathWatcher;
+  /** The file that is at the path now. */
+  #current: CommandSource | undefined;
+  /** Those that were there before, oldest first, and when each left. */
+  readonly #deleted = new Map<CommandSource, number>();
+  #activity: Activity = "unknown";
+  #lockedSince: number | undefined;
+  #warned: string | undefined;
+
+  constructor(loop: Loop, path: string, pollSeconds: number, listener: CommandFileListener) {
+    this.#path = path;
+    this.#listener = listener;
+    this.#watcher = new PathWatcher(loop, path, CONTENT_CHANGES, pollSeconds, () => this.#scan());
+    this.#watcher.onNotification = (notification, aboutPath) => this.#note(notification, aboutPath);
+    this.#watcher.checkWithin(0);
+  }
+
+  /** What has run must not be there for the next start. What has not run stays. */
+  close(): void {
+    if (this.#current?.isUsed) {
+      this.#current.read();
+      this.#current.tryToEmpty(true);
+    }
+    for (const source of this.#deleted.keys()) source.read();
+    for (const source of this.#sources()) {
+      this.#run(source);
+      source.close();
+    }
+    this.#watcher.close();
+  }
+
+  #sources(): CommandSource[] {
+    return [...this.#deleted.keys(), ...this.#current ? [this.#current] : []];
+  }
+
+  #note({ id, mask }: Notification, aboutPath: boolean): void {
+    const writing = mask & (Change.MODIFY | Change.CREATE);
+    const closed = mask & (Change.CLOSE_WRITE | Change.MOVED_TO);
+    if (!writing && !closed && id >= 0) return;
+    const activity = writing ? "writing" : closed ? "closed" : "unknown";
+    if (aboutPath || id < 0) this.#activity = activity;
+    for (const source of this.#sources()) {
+      if (source.watchId === id || id < 0) source.activity = activity;
+    }
+  }
+
+  #scan(): void {
+    this.#watcher.collect();
+    this.#findCurrent();
+    const kept = this.#current && this.#isReady(this.#current) && !this.#delete(this.#current)
+      ? this.#current
+      : undefined;
+    // Reading the newest first and running the oldest first keeps each writer's lines in order:
+    // whatever it wrote before a line that has been read is in a file that is read later.
+    kept?.read();
+    for (const source of [...this.#deleted.keys()].reverse()) source.read();
+    if (kept?.isUsed) this.#empty(kept);
+    for (const source of this.#sources()) {
+      this.#run(source);
+      if (source.isSettling || source !== this.#current && source.unread > 0) this.#recheck(source);
+      if (source.isSettling) break;
+    }
+    if (kept && kept.unread > 0) this.#recheck(kept);
+    this.#release();
+  }
+
+  #recheck(source: CommandSource): void {
+    // A writer that is still at it will be heard from when it closes the file.
+    if (source.activity !== "writing") this.#watcher.checkWithin(RECHECK_MS);
+  }
+
+  #run(source: CommandSource): void {
+    for (const line of source.lines.splice(0)) this.#listener.onLine(line);
+  }
+
+  /** Once for each file and cause. */
+  #warn(info: Stats, problem: string): undefined {
+    const occasion = `${info.ino} ${problem}`;
+    if (this.#warned !== occasion) {
+      this.#listener.onWarning(`Command file ${this.#path} ${problem}`);
+    }
+    this.#warned = occasion;
+  }
+
+  #findCurrent(): void {
+    const info = entryAt(this.#path);
+    if (!info) this.#warned = undefined;
+    if (this.#current && !isSameFile(this.#current.info, info)) {
+      // A file that was refused stays refused, even once somebody has removed it.
+      if (this.#current.unread > MAX_COMMAND_BYTES) this.#forget(this.#current);
+      else this.#deleted.set(this.#current, now());
+      this.#current = undefined;
+    }
+    if (info) this.#current ??= this.#open(this.#path, info);
+  }
+
+  #open(path: string, info: Stats): CommandSource | undefined {
+    const refuse = () => this.#warn(info, "is refused: it is not a regular file.  Remove it.");
+    // Checked before opening as well, since opening a device may already have an effect.
+    if (!info.isFile()) return refuse();
+    const fd = open(path, Open.READ | Open.NO_FOLLOW);
+    if (fd === -Errno.ENOENT) return undefined;
+    if (fd < 0) {
+      if (fd !== -Errno.EACCES) this.#watcher.checkWithin(LINGER_MS);
+      return this.#warn(info, `cannot be read: ${describeErrno(fd)}.`);
+    }
+    const opened = stat(pathOf(fd));
+    if (!opened?.isFile()) {
+      close(fd);
+      return refuse();
+    }
+    const source = new CommandSource(fd, opened);
+    // A bind-mounted file is written through another folder, so it needs a watch of its own.
+    source.watchId = this.#watcher.inotify.add(source.path, CONTENT_CHANGES | Change.ATTRIBUTES);
+    if (this.#watcher.collect()) this.#watcher.checkWithin(0);
+    source.activity = this.#activity;
+    this.#activity = "unknown";
+    return source;
+  }
+
+  #isReady(source: CommandSource): boolean {
+    source.refresh();
+    if (source.info.size === 0 && !source.isUsed) return false;
+    if (source.unread > MAX_COMMAND_BYTES) {
+      this.#warn(source.info, `is refused: it is over ${MAX_COMMAND_BYTES >> 20} MiB.  Remove it.`);
+      return false;
+    }
+    const locked = this.#sources().some((some) => some.isLocked);
+    this.#lockedSince = locked ? this.#lockedSince ?? now() : undefined;
+    if (locked && now() - this.#lockedSince! > LOCK_WARNING_MS) {
+      this.#warn(source.info, "is locked by another process.  Waiting for it.");
+    }
+    if (locked) this.#watcher.checkWithin(RECHECK_MS);
+    const lingering = [...this.#deleted.values()].filter((since) => now() - since < LINGER_MS);
+    return !locked && lingering.length < MAX_LINGERING;
+  }
+
+  /** Renames it first: an unlink could hit a newer file that was moved into place meanwhile. */
+  #delete(source: CommandSource): boolean {
+    const aside = `${dirname(this.#path)}/.wrapper-init-${randomHex(8)}`;
+    const moved = attempt(() => renameSync(this.#path, aside));
+    // On a full disk a rename may fail where an unlink works.
+    const stillThere = () => isSameFile(source.info, entryAt(this.#path));
+    if (!moved && !(stillThere() && attempt(() => unlinkSync(this.#path)))) return false;
+    this.#deleted.set(source, now());
+    this.#current = undefined;
+    const taken = moved ? entryAt(aside) : undefined;
+    if (taken && !isSameFile(source.info, taken)) {
+      const newer = this.#open(aside, taken);
+      if (!newer) {
+        attempt(() => renameSync(aside, this.#path));
+        return true;
+      }
+      newer.activity = "closed";
+      this.#deleted.set(newer, now());
+    }
+    if (taken) attempt(() => unlinkSync(aside));
+    return true;
+  }
+
+  #empty(source: CommandSource): void {
+    const outcome = source.tryToEmpty(false);
+    if (outcome === "later") this.#recheck(source);
+    if (outcome !== "never") return;
+    this.#warn(source.info, "can be neither deleted nor emptied.  It runs once for each change.");
+  }
+
+  #release(): void {
+    for (const [source, since] of this.#deleted) {
+      const left = since + LINGER_MS - now();
+      if (left > 0) this.#watcher.checkWithin(left);
+      else if (source.lines.length > 0) continue;
+      else if (this.#deleted.size > MAX_DELETED) this.#forget(source);
+      else if (source.hasWriter === false && !source.isLocked) {
+        if (source.refresh() || source.unread > 0 && source.unread <= MAX_COMMAND_BYTES) {
+          this.#watcher.checkWithin(0);
+        } else this.#forget(source);
+      }
+    }
+  }
+
+  #forget(source: CommandSource): void {
+    this.#deleted.delete(source);
+    this.#watcher.inotify.remove(source.watchId);
+    source.close();
+  }
+}
