@@ -1,0 +1,85 @@
+// `wrapper-init check`: every problem, the Java command, and where each setting came from.
+
+import type { Config } from "../config/config.ts";
+import { formatPlace, formatProblem, type Problem } from "../config/problem.ts";
+import { maskArguments, maskValue } from "../config/secrets.ts";
+import { writeAll } from "../os/files.ts";
+import { printable } from "../os/text.ts";
+import { rehearse } from "../supervisor/launch_plan.ts";
+
+interface Setting {
+  name: string;
+  value: string;
+  status: string;
+  file: string;
+  line?: number;
+}
+
+/** What `--json` prints. Fields may be added, but none changes its meaning. */
+interface Report {
+  ok: boolean;
+  problems: Problem[];
+  workingDir: string;
+  command: string[];
+  options: string[];
+  classpath: string[];
+  main: string[];
+  settings: Setting[];
+}
+
+function reportOn(config: Config): Report {
+  const java = rehearse(config);
+  const order = (problem: Problem) => ["error", "warning", "note"].indexOf(problem.severity);
+  const properties = config.properties;
+  // A parameter may be a secret because of the one before it, which only the command shows.
+  const masked = new Map<string, string>();
+  for (const list of ["wrapper.app.parameter.<n>", "wrapper.java.additional.<n>"] as const) {
+    const entries = properties.list(list);
+    maskArguments(entries.map((entry) => entry.text)).forEach((text, i) =>
+      masked.set(entries[i].name, text)
+    );
+  }
+  return {
+    ok: config.problems.list("error").length === 0,
+    problems: config.problems.list().sort((a, b) => order(a) - order(b)),
+    workingDir: config.workingDir,
+    command: maskArguments(java?.argv ?? config.invocation.args),
+    options: maskArguments(java?.options ?? []),
+    classpath: java?.classpath ?? [],
+    main: maskArguments(java?.main ?? []),
+    settings: [...properties.all.values()].map(({ name, text, status, file, line }) => (
+      { name, value: masked.get(name) ?? maskValue(name, text), status, file, line }
+    )),
+  };
+}
+
+function shellQuoted(argument: string): string {
+  return /^[\w@%+=:,./-]+$/.test(argument) ? argument : `'${argument.replaceAll("'", "'\\''")}'`;
+}
+
+function asText(report: Report): string {
+  const count = (severity: string) => {
+    const n = report.problems.filter((problem) => problem.severity === severity).length;
+    return `${n} ${severity}${n === 1 ? "" : "s"}`;
+  };
+  const section = (title: string, lines: string[]) => lines.length ? [title, ...lines, ""] : [];
+  const setting = ({ name, value, status, ...place }: Setting) =>
+    `  ${name}=${value}  (${formatPlace(place)}${status === "supported" ? "" : `; ${status}`})`;
+  return [
+    ...section("Settings:", report.settings.map(setting)),
+    ...section(
+      `Command, in ${report.workingDir}:`,
+      report.command.map((argument, i, all) =>
+        `  ${shellQuoted(argument)}${i + 1 < all.length ? " \\" : ""}`
+      ),
+    ),
+    ...report.problems.map((problem) => `${problem.severity}: ${formatProblem(problem)}`),
+    `${count("error")}, ${count("warning")}.`,
+  ].map(printable).join("\n");
+}
+
+export function check(config: Config, json: boolean): number {
+  const report = reportOn(config);
+  writeAll(1, `${json ? JSON.stringify(report, null, 2) : asText(report)}\n`);
+  return report.ok ? 0 : 1;
+}

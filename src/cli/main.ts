@@ -1,0 +1,100 @@
+import { type Config, loadConfig } from "../config/config.ts";
+import { formatProblem, quote } from "../config/problem.ts";
+import { bridgeJarBytes } from "../jvm/bridge_jar.ts";
+import { engine } from "../os/engine.ts";
+import { writeAll } from "../os/files.ts";
+import { inheritedArguments, inheritedEnvironment, restoreDescriptors } from "../os/inherited.ts";
+import { causeOf, libc, SystemError } from "../os/libc.ts";
+import { unblockSignals } from "../os/signals.ts";
+import { printable } from "../os/text.ts";
+import { rehearse } from "../supervisor/launch_plan.ts";
+import { run } from "../supervisor/run.ts";
+import { writeTerminationLog } from "../supervisor/state_files.ts";
+import { VERSION } from "../version.ts";
+import { type Arguments, parseArguments, UsageError } from "./arguments.ts";
+import { check } from "./check.ts";
+import { HELP } from "./help.ts";
+import { remote, RemoteError } from "./remote.ts";
+import { start } from "./start.ts";
+
+const USAGE_ERROR = 2;
+
+/** Returns the exit code. */
+export function main(): number {
+  try {
+    restoreDescriptors();
+    const { launcher, args } = inheritedArguments();
+    const environment = inheritedEnvironment();
+    return perform(parseArguments(args, environment), environment, () => {
+      return [...launcher, ...args.with(args.indexOf("start"), "console")];
+    });
+  } catch (error) {
+    const isUsage = error instanceof UsageError;
+    const isExpected = isUsage || error instanceof RemoteError || error instanceof SystemError;
+    const message = isExpected ? error.message : `internal error: ${causeOf(error)}`;
+    writeAll(
+      2,
+      `wrapper-init: ${printable(message)}.${isUsage ? " See wrapper-init --help." : ""}\n`,
+    );
+    return isUsage ? USAGE_ERROR : 1;
+  }
+}
+
+function perform(parsed: Arguments, environment: string[], foreground: () => string[]): number {
+  const { verb } = parsed;
+  const print = (content: string | Uint8Array) => writeAll(1, content) === 0 ? 0 : 1;
+  if (verb === undefined || verb === "console") {
+    const config = configFrom(parsed, environment);
+    return refuse(config) || run(config, parsed.flags);
+  }
+  // The binary starts with its signals blocked, and only the supervisor installs handlers.
+  unblockSignals();
+  switch (verb) {
+    case "help":
+      return print(HELP);
+    case "version":
+      return print(`wrapper-init ${VERSION} (${engine.name}, ${process.arch})\n`);
+    case "jar":
+      if (libc.isatty(1)) {
+        throw new UsageError("a jar is not text. Run: wrapper-init jar > wrapper.jar");
+      }
+      return print(bridgeJarBytes());
+    case "check":
+      return check(configFrom(parsed, environment), parsed.json);
+    case "start": {
+      const config = configFrom(parsed, environment);
+      return refuse(config) || start(config, foreground());
+    }
+    default:
+      return remote(verb, parsed);
+  }
+}
+
+function configFrom(
+  { operands, overrides, rest, binDir }: Arguments,
+  environment: string[],
+): Config {
+  if (operands.length > 1) {
+    throw new UsageError(
+      `${
+        quote(operands[1])
+      } is not name=value. Put '--' before a command or the application's arguments`,
+    );
+  }
+  if (operands.length === 0 && rest.length === 0) {
+    throw new UsageError("name a configuration file, or '--' and a command");
+  }
+  const folder = process.cwd();
+  return loadConfig({ file: operands[0], overrides, args: rest, binDir, folder, environment });
+}
+
+/** Says what keeps a configuration from being run, if anything does. Returns the exit code. */
+function refuse(config: Config): number {
+  if (config.problems.list("error").length === 0) return 0;
+  unblockSignals();
+  rehearse(config);
+  const errors = config.problems.list("error").map(formatProblem);
+  writeAll(2, errors.map((error) => `wrapper  | ${error}\n`).join(""));
+  writeTerminationLog(config, errors[0], 1);
+  return 1;
+}

@@ -1,0 +1,55 @@
+// `wrapper-init start`: runs the init detached, and returns once the application is up.
+
+import type { Config } from "../config/config.ts";
+import { findInits } from "../control/control_address.ts";
+import { sleep } from "../os/clock.ts";
+import { close, openNull, writeAll } from "../os/files.ts";
+import { inheritedSignals } from "../os/inherited.ts";
+import { waitAny } from "../os/processes.ts";
+import { spawn } from "../os/spawn.ts";
+import { UsageError } from "./arguments.ts";
+import { ask, candidates, RemoteError } from "./remote.ts";
+
+/** `argv` runs the same init in the foreground. */
+export function start(config: Config, argv: readonly string[]): number {
+  if (process.pid === 1) {
+    throw new UsageError("PID 1 cannot detach, since the container would end. Leave out 'start'");
+  }
+  const [running] = config.file === undefined ? [] : candidates(config.file);
+  if (running) throw new RemoteError(`${config.file} is already running, with pid ${running.pid}`);
+  if (config.properties.get("wrapper.logfile") === undefined) {
+    writeAll(2, "wrapper-init: wrapper.logfile is not set, so the output will be discarded.\n");
+  }
+  const nothing = openNull();
+  const pid = spawn({
+    argv,
+    environment: config.invocation.environment,
+    signals: inheritedSignals(),
+    streams: [nothing, nothing, nothing],
+    leads: "session",
+  });
+  // Polling is all right here: this is a person's command, not the init.
+  for (;; sleep(20)) {
+    const change = waitAny();
+    if (typeof change === "object" && "ended" in change) {
+      const { code } = change.ended;
+      writeAll(2, `wrapper-init: the init has already exited, with code ${code}. See its log.\n`);
+      return code;
+    }
+    const init = findInits().find((some) => some.pid === pid);
+    if (init && hasStarted(init)) break;
+  }
+  writeAll(1, `Started, with pid ${pid}.\n`);
+  return 0;
+}
+
+function hasStarted(init: Parameters<typeof ask>[0]): boolean {
+  try {
+    const { status, fd } = ask(init, "STATUS");
+    close(fd);
+    return status?.state === "STARTED" || status?.state === "PAUSED";
+  } catch (error) {
+    if (error instanceof RemoteError) return false;
+    throw error;
+  }
+}

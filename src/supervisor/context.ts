@@ -1,0 +1,42 @@
+import type { Config } from "../config/config.ts";
+import type { Event, State } from "../lifecycle/types.ts";
+import type { InheritedSignals } from "../os/inherited.ts";
+import type { Loop } from "../os/loop.ts";
+import type { Logger } from "../output/logger.ts";
+import type { Relay } from "../output/relay.ts";
+import type { Reaper } from "./reaper.ts";
+
+/** What the command line's flags, most of them tini's, ask for. */
+export interface Flags {
+  /** Signal the child's whole process group. */
+  group: boolean;
+  /** Exit codes that become 0. */
+  successCodes: readonly number[];
+  /** Warn of each orphan that is reaped. */
+  warnOnReap: boolean;
+  verbosity: number;
+  rewrites: ReadonlyMap<number, number>;
+  parentDeathSignal?: number;
+}
+
+export const NO_FLAGS: Flags = {
+  group: false,
+  successCodes: [],
+  warnOnReap: false,
+  verbosity: 0,
+  rewrites: new Map(),
+};
+
+/** What the supervisor's parts share. */
+export interface Context {
+  /** A reload replaces it. */
+  config: Config;
+  readonly flags: Flags;
+  readonly state: State;
+  readonly loop: Loop;
+  readonly logger: Logger;
+  readonly relay: Relay;
+  readonly reaper: Reaper;
+  readonly inheritedSignals: InheritedSignals;
+  dispatch(event: Event): void;
+}

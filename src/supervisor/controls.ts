@@ -1,0 +1,97 @@
+// Opens the ways in which the outside steers and watches the init.
+
+import { resolve } from "node:path";
+import { watchAnchor } from "../control/anchor_file.ts";
+import { CommandFile } from "../control/command_file.ts";
+import { parseCommand } from "../control/commands.ts";
+import { ControlSocket, type Reply } from "../control/control_socket.ts";
+import { serveHttp } from "../control/http.ts";
+import type { Status } from "../control/status.ts";
+import type { Request } from "../lifecycle/actions.ts";
+import { SystemError } from "../os/libc.ts";
+import { ipAddress } from "../os/sockets.ts";
+import type { Context } from "./context.ts";
+
+export interface Controlled {
+  request(request: Request): Reply;
+  status(): Status;
+}
+
+export class Controls {
+  socket: ControlSocket | undefined;
+  readonly #context: Context;
+  readonly #target: Controlled;
+  readonly #files: { close(): void }[] = [];
+  #http: { close(): void } | undefined;
+
+  constructor(context: Context, target: Controlled) {
+    this.#context = context;
+    this.#target = target;
+  }
+
+  /** Before the launch, since probes would never pass without it. Throws a `SystemError`. */
+  openHttp(): void {
+    const { loop, config: { properties } } = this.#context;
+    const port = properties.get("wrapper.init.http.port");
+    if (port === 0) return;
+    const address = ipAddress(properties.get("wrapper.init.http.address"), port)!;
+    this.#http = serveHttp(loop, address, properties.get("wrapper.name"), this.#target.status);
+  }
+
+  /** After the launch, which needs none of these. */
+  openTheRest(anchor: string | undefined): void {
+    const { loop, logger, config: { properties, workingDir, file } } = this.#context;
+    try {
+      this.socket = new ControlSocket(
+        loop,
+        file,
+        (line) =>
+          line === "STATUS"
+            ? { ok: true, message: "", status: this.#target.status() }
+            : this.#command(line, false),
+      );
+    } catch (error) {
+      if (!(error instanceof SystemError)) throw error;
+      logger.log("WARN", `${error.message}.  'wrapper-init status' and its like will not work.`);
+    }
+    const commandFile = properties.get("wrapper.commandfile");
+    if (commandFile !== undefined) {
+      const isNew = properties.find("wrapper.commandfile.poll_interval");
+      const seconds = (isNew ? undefined : properties.get("wrapper.command.poll_interval")) ??
+        properties.get("wrapper.commandfile.poll_interval");
+      const allowTests = properties.get("wrapper.commandfile.enable_tests");
+      this.#files.push(
+        new CommandFile(loop, resolve(workingDir, commandFile), seconds, {
+          onLine: (line) => this.#command(line, allowTests),
+          onWarning: (message) => logger.log("WARN", message),
+        }),
+      );
+    }
+    if (anchor === undefined) return;
+    const request: Request = {
+      action: { type: "shutdown" },
+      origin: "init",
+      cause: "Anchor file deleted.",
+    };
+    const seconds = properties.get("wrapper.anchor.poll_interval");
+    this.#files.push(watchAnchor(loop, anchor, seconds, () => this.#target.request(request)));
+  }
+
+  /** A command written from now on is left for the next start. */
+  closeFiles(): void {
+    for (const file of this.#files.splice(0)) file.close();
+  }
+
+  close(): void {
+    this.closeFiles();
+    this.#http?.close();
+    this.socket?.close();
+  }
+
+  #command(line: string, allowTests: boolean): Reply {
+    const request = parseCommand(line, allowTests);
+    if (typeof request !== "string") return this.#target.request(request);
+    this.#context.logger.log("WARN", request);
+    return { ok: false, message: request };
+  }
+}

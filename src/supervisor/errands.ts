@@ -1,0 +1,41 @@
+// Carries out the actions that leave the life cycle as it is.
+
+import { Code } from "../jvm/protocol.ts";
+import type { Errand } from "../lifecycle/actions.ts";
+import { sleep } from "../os/clock.ts";
+import { crash } from "../os/processes.ts";
+import type { Context } from "./context.ts";
+import type { MainChild } from "./main_child.ts";
+import { statistics, statusOf } from "./report.ts";
+
+export function runErrand(errand: Errand, context: Context, child: MainChild): void {
+  const { logger } = context;
+  switch (errand.type) {
+    case "dump":
+      return child.dump();
+    case "forward":
+      return child.signal(errand.signal);
+    case "gc":
+      return child.link?.channel.send(Code.GC, "0");
+    case "stats":
+      return logger.log("STATUS", statistics(statusOf(context, child)));
+    case "log_level":
+      logger.setLevel(errand.sink, errand.level);
+      return child.link?.sendLogLevel();
+    case "close_logfile":
+      return logger.closeLogFile();
+    case "close_backend":
+      return child.link?.channel.disconnect();
+    case "pause_logger":
+      return logger.pause(errand.seconds);
+    case "pause_thread":
+      return sleep(1000 * errand.seconds);
+    case "crash":
+      return crash();
+    case "internal_error":
+      throw new Error("INTERNAL_ERROR was commanded");
+    case "debug":
+    case "none":
+      return;
+  }
+}

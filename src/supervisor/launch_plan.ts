@@ -1,0 +1,29 @@
+// Whether a configuration can be launched, and loading it anew for a restart.
+
+import { type Config, loadConfig } from "../config/config.ts";
+import { formatProblem, type Problem } from "../config/problem.ts";
+import { buildJavaCommand, type JavaCommand, NO_LAUNCH } from "../jvm/java_command.ts";
+import type { Logger } from "../output/logger.ts";
+
+/** Adds what only building the command shows, such as a missing java, to the problems. */
+export function rehearse(config: Config): JavaCommand | undefined {
+  const isJvm = config.file !== undefined && config.complete;
+  return isJvm ? buildJavaCommand(config, NO_LAUNCH, config.problems) : undefined;
+}
+
+export function logProblems(logger: Logger, problems: readonly Problem[]): void {
+  const levels = { error: "FATAL", warning: "WARN", note: "DEBUG" } as const;
+  for (const problem of problems) logger.log(levels[problem.severity], formatProblem(problem));
+}
+
+/** The new configuration, or the old one if the new is unusable. */
+export function reload(old: Config, logger: Logger): Config {
+  logger.log("STATUS", "Reloading Wrapper configuration...");
+  const config = loadConfig(old.invocation);
+  rehearse(config);
+  const errors = config.problems.list("error");
+  for (const error of errors) logger.log("ERROR", formatProblem(error));
+  if (errors.length === 0) return config;
+  logger.log("ERROR", "The configuration is invalid.  Keeping the last good settings.");
+  return old;
+}

@@ -1,0 +1,190 @@
+// The JVM, or the plain command: launching it, signalling it, and hearing of its end.
+
+import { formatProblem, type Problem, Problems } from "../config/problem.ts";
+import { maskArguments } from "../config/secrets.ts";
+import { publishBridgeJar, type PublishedJar } from "../jvm/bridge_jar.ts";
+import { buildJavaCommand } from "../jvm/java_command.ts";
+import type { Event } from "../lifecycle/types.ts";
+import { oomKills } from "../os/cgroup.ts";
+import { causeOf, Errno, SystemError } from "../os/libc.ts";
+import { type Ending, handlesSignal, signalGroup, signalProcess } from "../os/processes.ts";
+import { Signal, signalName } from "../os/signal_names.ts";
+import { changeFolder } from "../os/system.ts";
+import { Terminal } from "../os/terminal.ts";
+import type { Stream } from "../output/relay.ts";
+import { startCaptured } from "./capture.ts";
+import type { Context } from "./context.ts";
+import { filterTriggers, readyTrigger } from "./filters.ts";
+import { JvmLink } from "./jvm_link.ts";
+import { logProblems } from "./launch_plan.ts";
+
+const SHORTAGES: number[] = [Errno.EAGAIN, Errno.ENOMEM, Errno.EMFILE, Errno.ENFILE, Errno.ETXTBSY];
+const JOB_STOPS: number[] = [Signal.TSTP, Signal.TTIN, Signal.TTOU];
+
+type Command = { argv: readonly string[]; environment: readonly string[] };
+
+export class MainChild {
+  /** Undefined once it has been reaped, so that a reused pid is never signalled. */
+  pid: number | undefined;
+  link: JvmLink | undefined;
+  awaitsReadyText = false;
+  lastCode: number | undefined;
+  oomKills = 0;
+  /** The JVM is in our process group, so the terminal's signals reach it without us. */
+  readonly sharesTerminal: boolean;
+  readonly #context: Context;
+  readonly #terminal = Terminal.find();
+  readonly #reported = new Set<string>();
+  #streams: Stream[] = [];
+  #jar: PublishedJar | undefined;
+  #oomKillsBefore = 0;
+  #stoppedByUs = false;
+
+  constructor(context: Context) {
+    this.#context = context;
+    this.sharesTerminal = this.#terminal !== undefined && context.config.file !== undefined;
+    if (this.sharesTerminal) this.#terminal!.share();
+  }
+
+  /** Each problem is logged once, however many launches meet it. */
+  report(problems: readonly Problem[]): void {
+    const fresh = problems.filter((problem) => !this.#reported.has(formatProblem(problem)));
+    for (const problem of fresh) this.#reported.add(formatProblem(problem));
+    logProblems(this.#context.logger, fresh);
+  }
+
+  /** Returns how it went. */
+  launch(): Event {
+    const { config, logger } = this.#context;
+    const isJvm = config.file !== undefined;
+    try {
+      const command = isJvm
+        ? this.#javaCommand()
+        : { argv: config.invocation.args, environment: config.environment };
+      if ("type" in command) return command;
+      logger.log("STATUS", "Launching a JVM...");
+      this.#start(command);
+      return { type: "spawned" };
+    } catch (error) {
+      const { errno } = error as { errno?: number };
+      if (errno === undefined) throw error;
+      const message = error instanceof SystemError
+        ? error.message
+        : `Cannot launch: ${causeOf(error)}`;
+      const missing = errno === Errno.ENOENT || errno === Errno.ENOTDIR;
+      const code = isJvm ? 1 : missing ? 127 : 126;
+      return {
+        type: "launch_failed",
+        message: `${message}.`,
+        code,
+        passing: SHORTAGES.includes(errno),
+      };
+    }
+  }
+
+  signal(signal: number): void {
+    if (this.pid === undefined) return;
+    this.#stoppedByUs ||= JOB_STOPS.includes(signal);
+    const toGroup = this.#context.flags.group && !this.sharesTerminal;
+    if (!toGroup || !signalGroup(this.pid, signal)) signalProcess(this.pid, signal);
+  }
+
+  dump(): void {
+    const { logger } = this.#context;
+    // QUIT kills a process that has no handler for it, such as a JVM in its first moments.
+    if (this.pid === undefined || !handlesSignal(this.pid, Signal.QUIT)) {
+      return logger.log("WARN", "No thread dump: the process does not handle QUIT.");
+    }
+    logger.log("STATUS", "Dumping JVM state.");
+    signalProcess(this.pid, Signal.QUIT);
+  }
+
+  /** For when its descendants, which may write to them too, are gone. */
+  closeStreams(): void {
+    for (const stream of this.#streams.splice(0)) stream.close();
+  }
+
+  close(): void {
+    this.link?.channel.close();
+    this.#jar?.remove();
+  }
+
+  #javaCommand(): Command | Event {
+    const { config, state } = this.#context;
+    const bridge = config.properties.get("wrapper.init.bridge");
+    if (bridge !== "none") this.link ??= new JvmLink(this.#context);
+    if (bridge === "builtin") {
+      this.#jar ??= publishBridgeJar(config.variables.get("TMPDIR") || "/tmp");
+    }
+    const problems = new Problems();
+    const command = buildJavaCommand(config, {
+      bridgeJar: this.#jar?.path ?? "",
+      key: this.link?.channel.expect() ?? "",
+      port: this.link?.channel.port ?? 0,
+      id: state.id,
+      pid: process.pid,
+    }, problems);
+    if (this.link) this.link.applicationArguments = command.channelArguments;
+    const errors = problems.list("error");
+    const last = errors.pop();
+    this.report([...problems.list("warning"), ...errors]);
+    return last
+      ? { type: "launch_failed", message: formatProblem(last), code: 1, passing: false }
+      : command;
+  }
+
+  #start(command: Command): void {
+    const { config, logger, reaper, state } = this.#context;
+    const { properties } = config;
+    const level = properties.get("wrapper.java.command.loglevel");
+    if (level !== "NONE" && logger.wants(level)) {
+      maskArguments(command.argv).forEach((text, i) =>
+        logger.log(level, `  Command[${i}] : ${text}`)
+      );
+    }
+    const readyText = properties.get("wrapper.init.ready.trigger");
+    this.awaitsReadyText = readyText !== undefined;
+    const triggers = [filterTriggers(this.#context)];
+    if (readyText) triggers.push(readyTrigger(readyText, () => this.awaitsReadyText = false));
+    // Each time, since a reload may name another, or a deployment replace it.
+    if (config.file !== undefined) changeFolder(config.workingDir);
+    const { pid, streams } = startCaptured(this.#context, `jvm ${state.id}`, {
+      ...command,
+      leads: this.sharesTerminal ? undefined : "group",
+      umask: properties.get("wrapper.java.umask"),
+    }, triggers);
+    this.pid = pid;
+    this.#streams = streams;
+    reaper.expect(pid, {
+      onEnd: (ending) => this.#ended(ending),
+      onStop: (signal) => this.#stopped(pid, signal),
+    });
+    if (!this.sharesTerminal) this.#terminal?.lendTo(pid);
+    this.#oomKillsBefore = oomKills();
+  }
+
+  #stopped(pid: number, signal: number): void {
+    const byTerminal = JOB_STOPS.includes(signal) && !this.#stoppedByUs;
+    this.#stoppedByUs = false;
+    if (byTerminal && !this.sharesTerminal) this.#terminal?.followStop(pid, signal);
+  }
+
+  #ended({ code, signal }: Ending): void {
+    this.pid = undefined;
+    this.lastCode = code;
+    this.#terminal?.takeBack();
+    // Its last lines and packets decide what its end means, so they come first.
+    for (const stream of this.#streams) stream.drain();
+    this.link?.channel.finish();
+    let how = signal ? `JVM received a signal SIG${signalName(signal)} (${signal}).` : undefined;
+    const outOfMemory = code === 128 + Signal.KILL && this.#context.state.phase !== "killed" &&
+      oomKills() > this.#oomKillsBefore;
+    if (outOfMemory) {
+      this.oomKills++;
+      const cause = "JVM was killed by the kernel's OOM killer: the container ran out of memory.";
+      this.#context.logger.log("ERROR", `${cause}  Raise its memory limit, or lower the heap.`);
+      how = `${how ?? ""}  It was an OOM kill.`.trim();
+    }
+    this.#context.dispatch({ type: "ended", code, signal, how });
+  }
+}

@@ -1,0 +1,59 @@
+// The properties that the life cycle goes by.
+
+import type { Config } from "../config/config.ts";
+import type { Properties } from "../config/properties.ts";
+import type { Policy } from "../lifecycle/types.ts";
+import { commandFor } from "./event_commands.ts";
+
+const LAUNCHERS = /^org\.tanukisoftware\.wrapper\.Wrapper(Simple|Jar|StartStop)App$/;
+
+function childKind({ file, properties }: Config): Policy["child"] {
+  if (file === undefined) return "command";
+  if (properties.get("wrapper.init.bridge") === "none") return "plain";
+  return LAUNCHERS.test(properties.get("wrapper.java.mainclass") ?? "") ? "bridge" : "unknown";
+}
+
+function exitRules(properties: Properties): Policy["onExit"] {
+  const rules = new Map<number | "default", "SHUTDOWN" | "RESTART" | "PAUSE">();
+  for (const { pattern, fills } of properties.all.values()) {
+    const rule = pattern === "wrapper.on_exit.<n>" && properties.get(pattern, ...fills);
+    if (rule) rules.set(Number(fills[0]), rule);
+  }
+  return rules.set("default", properties.get("wrapper.on_exit.default"));
+}
+
+export function policyOf(config: Config): Policy {
+  const { properties } = config;
+  const get = properties.get.bind(properties) as Properties["get"];
+  return {
+    child: childKind(config),
+    startupDelay: get("wrapper.startup.delay.console") ?? get("wrapper.startup.delay"),
+    startupTimeout: get("wrapper.startup.timeout"),
+    shutdownTimeout: get("wrapper.shutdown.timeout"),
+    exitTimeout: get("wrapper.jvm_exit.timeout"),
+    dumpBeforeKill: get("wrapper.request_thread_dump_on_failed_jvm_exit")
+      ? get("wrapper.request_thread_dump_on_failed_jvm_exit.delay")
+      : undefined,
+    stopDelay: get("wrapper.init.stop_delay"),
+    stopDeadline: get("wrapper.init.stop_deadline"),
+    restartDelay: get("wrapper.restart.delay"),
+    backoffFactor: get("wrapper.init.restart.backoff"),
+    backoffLimit: get("wrapper.init.restart.max_delay"),
+    maxFailures: get("wrapper.max_failed_invocations"),
+    successTime: get("wrapper.successful_invocation_time"),
+    restarts: get("wrapper.disable_restarts")
+      ? "none"
+      : get("wrapper.disable_restarts.automatic")
+      ? "requested"
+      : "all",
+    onExit: exitRules(properties),
+    pausable: get("wrapper.pausable"),
+    pauseStopsChild: get("wrapper.pausable.stop_jvm"),
+    pauseOnStartup: get("wrapper.pause_on_startup"),
+    pingInterval: get("wrapper.ping.interval"),
+    pingTimeout: get("wrapper.ping.timeout"),
+    onPingTimeout: get("wrapper.ping.timeout.action"),
+    onDeadlock: get("wrapper.check.deadlock.action"),
+    blocks: (event) => commandFor(properties, event)?.blocks ?? false,
+  };
+}

@@ -1,0 +1,60 @@
+// Owns every wait: the children that we started, and the orphans that come to us.
+
+import { POLLIN } from "../os/files.ts";
+import type { Loop } from "../os/loop.ts";
+import { becomeSubreaper, type Ending, waitAny } from "../os/processes.ts";
+import { readSignals } from "../os/signals.ts";
+
+/** A storm of orphans must not keep the loop from its other work. */
+const MAX_PER_TURN = 1024;
+
+export interface Parent {
+  onEnd(ending: Ending): void;
+  onStop?(signal: number): void;
+}
+
+export class Reaper {
+  orphansReaped = 0;
+  onOrphan: (pid: number) => void = () => {};
+  /** After each round; `anyLeft` is whether any child remains. */
+  onReaped: (anyLeft: boolean) => void = () => {};
+  readonly #parents = new Map<number, Parent>();
+  readonly #again;
+
+  /** `signals` becomes readable on SIGCHLD. */
+  constructor(loop: Loop, signals: number) {
+    if (process.pid !== 1) becomeSubreaper();
+    this.#again = loop.timer(() => this.#reap());
+    loop.watch(signals, POLLIN, () => {
+      readSignals(signals);
+      this.#reap();
+    });
+    // A script that exec'd us may have left zombies, and their signal is long gone.
+    this.reapSoon();
+  }
+
+  expect(pid: number, parent: Parent): void {
+    this.#parents.set(pid, parent);
+  }
+
+  reapSoon(): void {
+    this.#again.set(0);
+  }
+
+  #reap(): void {
+    for (let i = 0; i < MAX_PER_TURN; i++) {
+      const change = waitAny();
+      if (typeof change === "string") return this.onReaped(change === "running");
+      const parent = this.#parents.get(change.pid);
+      if ("stoppedBy" in change) parent?.onStop?.(change.stoppedBy);
+      else if (parent) {
+        this.#parents.delete(change.pid);
+        parent.onEnd(change.ended);
+      } else {
+        this.orphansReaped++;
+        this.onOrphan(change.pid);
+      }
+    }
+    this.reapSoon();
+  }
+}

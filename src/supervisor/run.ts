@@ -1,0 +1,183 @@
+// The init from start to finish: set up, run the loop, and leave in good order.
+
+import type { Config } from "../config/config.ts";
+import { now, sleep } from "../os/clock.ts";
+import { writeAll } from "../os/files.ts";
+import { SystemError } from "../os/libc.ts";
+import { signalOnParentDeath, signalProcess, waitAny } from "../os/processes.ts";
+import { Signal } from "../os/signal_names.ts";
+import { changeFolder, setUmask } from "../os/system.ts";
+import { VERSION } from "../version.ts";
+import type { Flags } from "./context.ts";
+import { Controls } from "./controls.ts";
+import { statusOf } from "./report.ts";
+import { writeTerminationLog } from "./state_files.ts";
+import { Supervisor } from "./supervisor.ts";
+
+/** EX_SOFTWARE of sysexits.h. */
+const INTERNAL_ERROR = 70;
+/** Past this many, the loop is not trusted to finish a stop. */
+const MAX_INTERNAL_ERRORS = 10;
+const CLIENT_GRACE_MS = 200;
+const HURRIED_FLUSH_MS = 100;
+const DEFAULT_FLUSH_SECONDS = 15;
+
+/** Supervises until the end, and returns the exit code. `config` must have no errors. */
+export function run(config: Config, flags: Flags): number {
+  return new Run(new Supervisor(config, flags)).toTheEnd();
+}
+
+class Run {
+  readonly #supervisor: Supervisor;
+  readonly #controls: Controls;
+  #errors = 0;
+
+  constructor(supervisor: Supervisor) {
+    this.#supervisor = supervisor;
+    this.#controls = new Controls(supervisor, {
+      request: (request) => supervisor.request(request),
+      status: () => statusOf(supervisor, supervisor.child),
+    });
+  }
+
+  toTheEnd(): number {
+    const supervisor = this.#supervisor;
+    try {
+      const refusal = this.#prepare();
+      if (refusal) {
+        supervisor.logger.log("FATAL", refusal);
+        return this.#leave(1, refusal);
+      }
+      this.#guard(() => this.#begin());
+      this.#turnUntil(() => supervisor.exitCode !== undefined);
+      this.#guard(() => this.#controls.closeFiles());
+      this.#endEventCommands();
+      const code = this.#errors > 0 ? INTERNAL_ERROR : supervisor.exitCode!;
+      return this.#leave(code, supervisor.state.reason);
+    } catch (error) {
+      return this.#lastResort(error);
+    }
+  }
+
+  /** Returns why the init cannot start, if it cannot. */
+  #prepare(): string | undefined {
+    const { config, flags, logger, child, files } = this.#supervisor;
+    if (flags.parentDeathSignal) signalOnParentDeath(flags.parentDeathSignal);
+    const umask = config.properties.get("wrapper.umask");
+    if (umask !== undefined) setUmask(umask);
+    logger.log("STATUS", "--> Wrapper Started as Console");
+    logger.log("DEBUG", `wrapper-init ${VERSION}, pid ${process.pid}`);
+    child.report(config.problems.list());
+    try {
+      if (config.file !== undefined || config.properties.find("wrapper.working.dir")) {
+        changeFolder(config.workingDir);
+      }
+      this.#controls.openHttp();
+    } catch (error) {
+      if (error instanceof SystemError) return `${error.message}.`;
+      throw error;
+    }
+    return files.conflict();
+  }
+
+  #begin(): void {
+    const supervisor = this.#supervisor;
+    // A stop that is already waiting saves the launch. A command gets its signals, as under tini.
+    if (supervisor.config.file !== undefined) supervisor.takeSignals();
+    supervisor.dispatch({ type: "begin" });
+    this.#controls.openTheRest(supervisor.files.anchor);
+  }
+
+  #guard(action: () => void): void {
+    try {
+      action();
+    } catch (error) {
+      this.#onError(error);
+    }
+  }
+
+  #onError(error: unknown): void {
+    if (++this.#errors > MAX_INTERNAL_ERRORS) throw error;
+    const { logger } = this.#supervisor;
+    logger.log("FATAL", `Internal error: ${error}`);
+    for (const line of String((error as Error)?.stack).split("\n")) logger.log("DEBUG", line);
+    const action = { type: "shutdown", code: INTERNAL_ERROR } as const;
+    this.#guard(() =>
+      this.#supervisor.request({ action, origin: "init", cause: "Internal error." })
+    );
+  }
+
+  /** Turns the loop until `isDone`, or until the time that `deadline` gives. */
+  #turnUntil(isDone: () => boolean, deadline: () => number = () => Infinity): void {
+    const { loop } = this.#supervisor;
+    const alarm = loop.timer(() => {});
+    for (let left; !isDone() && (left = deadline() - now()) > 0;) {
+      if (left < Infinity) alarm.set(left);
+      loop.turn((error) => this.#onError(error));
+    }
+    alarm.clear();
+  }
+
+  /** Those that do not block would die with PID 1, so they get the descendants' grace period. */
+  #endEventCommands(): void {
+    const supervisor = this.#supervisor;
+    const { events, sweeper, config } = supervisor;
+    const end = now() + 1000 * config.properties.get("wrapper.init.descendants.timeout");
+    this.#turnUntil(() => events.isIdle || supervisor.state.hurried, () => end);
+    if (!events.isIdle) sweeper.hurry();
+    events.abandon();
+    let swept = false;
+    sweeper.start(() => swept = true);
+    this.#turnUntil(() => swept);
+  }
+
+  #leave(rawCode: number, reason: string): number {
+    const supervisor = this.#supervisor;
+    const { logger, relay, flags } = supervisor;
+    const code = flags.successCodes.includes(rawCode) ? 0 : rawCode;
+    for (const stream of relay.streams) stream.close();
+    if (code !== 0) writeTerminationLog(supervisor.config, reason, code);
+    logger.log("STATUS", "<-- Wrapper Stopped");
+    this.#flush();
+    const end = now() + CLIENT_GRACE_MS;
+    this.#turnUntil(() => process.pid !== 1 || !this.#controls.socket?.hasClients, () => end);
+    for (const part of [supervisor.files, this.#controls, supervisor.child, logger]) part.close();
+    return code;
+  }
+
+  /** A slow reader is waited for as long as it reads. A stuck one is given up on. */
+  #flush(): void {
+    const supervisor = this.#supervisor;
+    const { logger, config } = supervisor;
+    const seconds = config.properties.get("wrapper.jvm_exit.timeout") || DEFAULT_FLUSH_SECONDS;
+    logger.resume();
+    let [left, progressAt, hurriedAt] = [logger.pressure, now(), Infinity];
+    this.#turnUntil(() => logger.pressure === 0, () => {
+      if (logger.pressure < left) progressAt = now();
+      left = logger.pressure;
+      if (supervisor.state.hurried) hurriedAt = Math.min(hurriedAt, now());
+      return Math.min(progressAt + 1000 * seconds, hurriedAt + HURRIED_FLUSH_MS);
+    });
+  }
+
+  /** Our own machinery is broken. The child still gets a clean stop, by the simplest means. */
+  #lastResort(error: unknown): number {
+    const { child: { pid }, config } = this.#supervisor;
+    if (pid !== undefined) {
+      signalProcess(pid, Signal.TERM);
+      const end = now() + 1000 * (config.properties.get("wrapper.shutdown.timeout") || 30);
+      let change = waitAny();
+      for (
+        ;
+        change !== "none" && (change === "running" || change.pid !== pid);
+        change = waitAny()
+      ) {
+        if (now() > end) signalProcess(pid, Signal.KILL);
+        if (now() > end + 1000) break;
+        if (change === "running") sleep(20);
+      }
+    }
+    writeAll(2, `wrapper  | Internal error: ${error}\n`);
+    return INTERNAL_ERROR;
+  }
+}
