@@ -1,0 +1,65 @@
+// Unpacks Debian packages into the cache. It needs no root and installs nothing.
+
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync } from "node:fs";
+import { CACHE, run } from "./tools.ts";
+
+interface Bundle {
+  packages: string[];
+  /** Also fetch the dependencies that this machine lacks. */
+  dependencies?: boolean;
+}
+
+/** Debian 12's upstream versions. Its own revisions are left open: the archive drops old ones. */
+const BUNDLES = {
+  tanuki: {
+    packages: ["service-wrapper", "libservice-wrapper-java", "libservice-wrapper-jni"]
+      .map((name) => `${name}=3.5.51-*`),
+  },
+  inits: { packages: ["tini=0.19.0-*", "dumb-init=1.2.5-*"] },
+  tomcat: {
+    packages: ["tomcat10", "tomcat10-common", "libtomcat10-java"].map((name) => `${name}=10.1.*`),
+  },
+  podman: {
+    packages: ["podman=4.3.1*", "runc=1.1.5*", "conmon=2.1.6*"],
+    dependencies: true,
+  },
+  qemu: { packages: ["qemu-user-static=1:7.2*", "libc6-arm64-cross=2.36-*"] },
+  musl: { packages: ["musl=1.2.3-*"] },
+} as const satisfies Record<string, Bundle>;
+
+export type BundleName = keyof typeof BUNDLES;
+export const BUNDLE_NAMES = Object.keys(BUNDLES) as BundleName[];
+
+const APT = `${CACHE}/apt`;
+let updated = false;
+
+function apt(args: string[], cwd: string): void {
+  const settings = [
+    `Dir::State::lists=${APT}/lists`,
+    `Dir::Cache=${APT}`,
+    `Dir::Cache::archives=${cwd}`,
+    "Debug::NoLocking=1",
+    "APT::Sandbox::User=root",
+  ].flatMap((setting) => ["-o", setting]);
+  for (const folder of [`${APT}/lists`, cwd]) mkdirSync(`${folder}/partial`, { recursive: true });
+  if (!updated) run(["apt-get", ...settings, "update"]);
+  updated = true;
+  run(["apt-get", ...settings, ...args], { cwd });
+}
+
+/** The folder that stands for `/` in the bundle's packages. */
+export function debian(name: BundleName): string {
+  const root = `${CACHE}/debian-${name}`;
+  if (existsSync(root)) return root;
+  mkdirSync(CACHE, { recursive: true });
+  const staging = mkdtempSync(`${root}-`);
+  const { packages, dependencies }: Bundle = BUNDLES[name];
+  const install = ["install", "--yes", "--download-only", "--reinstall", "--no-install-recommends"];
+  apt([...dependencies ? install : ["download"], ...packages], staging);
+  for (const file of readdirSync(staging).filter((file) => file.endsWith(".deb"))) {
+    run(["dpkg-deb", "--extract", file, "root"], { cwd: staging });
+  }
+  renameSync(`${staging}/root`, root);
+  rmSync(staging, { recursive: true });
+  return root;
+}

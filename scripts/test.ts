@@ -1,0 +1,25 @@
+// deno task test [FILE ...] [--filter TEXT]: fetches what the tests need, and runs them.
+
+import { spawnSync } from "node:child_process";
+import { readFileSync, rmSync } from "node:fs";
+import { BUNDLE_NAMES, debian } from "./build/debian.ts";
+import { compileFixtures } from "./build/fixtures.ts";
+import { ROOT } from "./build/tools.ts";
+
+// Here, once, since the test files run in parallel.
+BUNDLE_NAMES.forEach(debian);
+compileFixtures();
+
+const report = `${ROOT}/build/tests.xml`;
+rmSync(report, { force: true });
+const { status } = spawnSync(
+  Deno.execPath(),
+  ["test", "-A", "--no-check", "--parallel", `--junit-path=${report}`, ...Deno.args],
+  { cwd: ROOT, stdio: "inherit" },
+);
+const xml = readFileSync(report, "utf8");
+const count = (tag: string) => xml.match(new RegExp(`<${tag}[ />]`, "g"))?.length ?? 0;
+const [failed, skipped] = [count("(failure|error)"), count("skipped")];
+console.log(`${count("testcase") - failed - skipped} passed, ${failed} failed, ${skipped} skipped`);
+if (skipped > 0 && Deno.env.get("CI")) console.error("In CI a skipped test is a failure.");
+Deno.exit(status !== 0 || skipped > 0 && Deno.env.get("CI") ? 1 : 0);

@@ -1,0 +1,158 @@
+// A process under test, as PID 1 of its own namespace unless told otherwise.
+
+import { spawn } from "node:child_process";
+import { readdirSync, readFileSync } from "node:fs";
+import { Buffer } from "node:buffer";
+
+export const IS_ROOT = Deno.uid() === 0;
+/** Only a broken product waits this long. */
+const PATIENCE_MS = 60_000;
+
+export const UNSHARE = [
+  "unshare",
+  ...IS_ROOT ? [] : ["-Ur"],
+  "-pf",
+  "--kill-child",
+  "--mount-proc",
+];
+
+/** For what sends no event that a test could listen to, such as a file's content. */
+export async function until(condition, what = String(condition)) {
+  for (const end = Date.now() + PATIENCE_MS; Date.now() < end;) {
+    const result = await condition();
+    if (result) return result;
+    await new Promise((resolve) => setTimeout(resolve, 5));
+  }
+  throw new Error(`Gave up waiting for ${what}`);
+}
+
+export function readOrEmpty(path) {
+  try {
+    return readFileSync(path, "utf8");
+  } catch {
+    return "";
+  }
+}
+
+/** Every process below `pid`, with pids as this namespace sees them. */
+export function descendantsOf(pid) {
+  const all = readdirSync("/proc").filter((name) => /^\d+$/.test(name)).flatMap((name) => {
+    const found = readOrEmpty(`/proc/${name}/stat`).match(/^\d+ \((.*)\) (\S) (\d+)/s);
+    return found ? { pid: +name, name: found[1], state: found[2], parent: +found[3] } : [];
+  });
+  const family = all.filter((some) => some.parent === pid);
+  for (const member of family) family.push(...all.filter((some) => some.parent === member.pid));
+  return family;
+}
+
+export function kill(pid, signal) {
+  try {
+    process.kill(pid, typeof signal === "number" ? signal : `SIG${signal}`);
+  } catch (error) {
+    if (error.code !== "ESRCH") throw error;
+  }
+}
+
+export class TestProcess {
+  /** Both streams, in the order of arrival. */
+  output = "";
+  code = undefined;
+  #chunks = { stdout: [], stderr: [] };
+  #pid;
+
+  constructor(argv, { pid1 = true, cwd, env, stdin = "ignore" } = {}) {
+    this.pid1 = pid1;
+    const full = pid1 ? [...UNSHARE, ...argv] : argv;
+    this.child = spawn(full[0], full.slice(1), { cwd, env, stdio: [stdin, "pipe", "pipe"] });
+    for (const name of ["stdout", "stderr"]) {
+      const decoder = new TextDecoder();
+      this.child[name].on("data", (chunk) => {
+        this.#chunks[name].push(chunk);
+        this.output += decoder.decode(chunk, { stream: true });
+      });
+    }
+    this.closed = new Promise((resolve) =>
+      this.child.on("close", (code, signal) => resolve(this.code = code ?? signal))
+    );
+  }
+
+  bytes(stream) {
+    return Buffer.concat(this.#chunks[stream]);
+  }
+
+  get stdout() {
+    return this.bytes("stdout").toString();
+  }
+
+  get stderr() {
+    return this.bytes("stderr").toString();
+  }
+
+  /** Its pid as this namespace sees it. */
+  get pid() {
+    return this.#pid ??= this.pid1 ? descendantsOf(this.child.pid)[0]?.pid : this.child.pid;
+  }
+
+  get descendants() {
+    return descendantsOf(this.pid);
+  }
+
+  get jvmPid() {
+    return this.descendants.find((some) => some.name === "java")?.pid;
+  }
+
+  signal(name) {
+    if (this.code === undefined) kill(this.pid, name);
+  }
+
+  count(pattern) {
+    return typeof pattern === "string"
+      ? this.output.split(pattern).length - 1
+      : this.output.match(new RegExp(pattern, "gm"))?.length ?? 0;
+  }
+
+  /** Fails at once if the process ends without having printed it. */
+  async waitFor(pattern, times = 1) {
+    await this.#wait(() => this.count(pattern) >= times || this.code !== undefined, pattern);
+    if (this.count(pattern) < times) {
+      throw this.#failure(`It exited (${this.code}) before ${pattern}`);
+    }
+  }
+
+  async exit() {
+    await this.#wait(() => this.code !== undefined, "the exit");
+    return this.code;
+  }
+
+  stop(signal = "TERM") {
+    this.signal(signal);
+    return this.exit();
+  }
+
+  /** A command line that runs `argv` in its namespaces, as `docker exec` does. */
+  entering(argv) {
+    const user = IS_ROOT ? [] : ["-U", "--preserve-credentials"];
+    return ["nsenter", "-t", `${this.pid}`, ...user, "-p", "-m", ...argv];
+  }
+
+  async destroy() {
+    if (this.code === undefined) {
+      // Within a namespace of its own, its descendants die with it.
+      if (!this.pid1) descendantsOf(this.child.pid).forEach(({ pid }) => kill(pid, "KILL"));
+      this.child.kill("SIGKILL");
+    }
+    this.child.stdin?.destroy();
+    this.child.stdout.resume();
+    await this.closed;
+  }
+
+  async #wait(condition, what) {
+    await until(condition, String(what)).catch((error) =>
+      Promise.reject(this.#failure(error.message))
+    );
+  }
+
+  #failure(message) {
+    return new Error(`${message}. Its output:\n${this.output.slice(-3000)}`);
+  }
+}
