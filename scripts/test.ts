@@ -19,7 +19,9 @@ const { status } = spawnSync(
 );
 const xml = readFileSync(report, "utf8");
 const count = (tag: string) => xml.match(new RegExp(`<${tag}[ />]`, "g"))?.length ?? 0;
-const [failed, skipped] = [count("(failure|error)"), count("skipped")];
-console.log(`${count("testcase") - failed - skipped} passed, ${failed} failed, ${skipped} skipped`);
+const [failures, skipped] = [count("(failure|error)"), count("skipped")];
+const passed = count("testcase") - failures - skipped;
+// A file that cannot be loaded fails the run without appearing in the report.
+console.log(`${passed} passed, ${failures || Number(status !== 0)} failed, ${skipped} skipped`);
 if (skipped > 0 && Deno.env.get("CI")) console.error("In CI a skipped test is a failure.");
 Deno.exit(status !== 0 || skipped > 0 && Deno.env.get("CI") ? 1 : 0);

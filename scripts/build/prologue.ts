@@ -13,9 +13,9 @@ import {
   RECORDED_FDS,
 } from "../../src/os/prologue_layout.ts";
 import { ALL_SIGNALS, FAULT_SIGNALS, Signal, signalSet } from "../../src/os/signal_names.ts";
+import { PT_LOAD, PT_NOTE, segments, wordAt } from "./elf.ts";
 
-const [ET_EXEC, PT_LOAD, PT_NOTE, READ_EXECUTE] = [2, 1, 4, 5];
-const HEADER_SIZE = 56;
+const [ET_EXEC, READ_EXECUTE] = [2, 5];
 /** The largest page size of either architecture. */
 const PAGE = 0x10000;
 
@@ -58,20 +58,16 @@ function assemble(architecture: Architecture, engineEntry: number): Uint8Array {
 
 /** Appends the code as a segment, in the place of the note header, which no loader needs. */
 export function addPrologue(executable: Buffer, architecture: Architecture): Buffer {
-  const word = (offset: number) => Number(executable.readBigUInt64LE(offset));
-  const headers = Array.from(
-    { length: executable.readUInt16LE(56) },
-    (_, i) => word(32) + i * HEADER_SIZE,
-  );
-  const ofType = (type: number) => headers.filter((at) => executable.readUInt32LE(at) === type);
-  const [note, lastLoad] = [ofType(PT_NOTE).at(-1), ofType(PT_LOAD).at(-1)!];
-  const fits = executable.readUInt16LE(16) === ET_EXEC && note !== undefined && note > lastLoad &&
-    word(lastLoad + 16) + word(lastLoad + 40) <= PROLOGUE_DATA;
+  const note = segments(executable, PT_NOTE).at(-1)?.header ?? 0;
+  const last = segments(executable, PT_LOAD).at(-1)!;
+  // Loaders want the segments in the order of their addresses.
+  const fits = executable.readUInt16LE(16) === ET_EXEC && note > last.header &&
+    last.address + last.size <= PROLOGUE_DATA;
   if (!fits) {
     throw new Error("Cannot add the prologue: this Bun's executable is laid out otherwise");
   }
 
-  const code = assemble(architecture, word(24));
+  const code = assemble(architecture, wordAt(executable, 24));
   const offset = Math.ceil(executable.length / PAGE) * PAGE;
   const patched = Buffer.concat([executable, Buffer.alloc(offset - executable.length), code]);
   patched.writeBigUInt64LE(BigInt(PROLOGUE_CODE), 24);

@@ -16,7 +16,8 @@ export function childEnded(step: Step, ended: Extract<Event, { type: "ended" }>)
     (child.signalled && ended.code === 128 + TERM ||
       state.stopSignal === INT && ended.code === 128 + INT);
   const level = policy.child === "command" ? "STATUS" : "ERROR";
-  state.childCode = obeyed ? 0 : ended.code || child.announcedCode;
+  // As under Tanuki, the first code other than 0 stands.
+  state.childCode = obeyed ? 0 : (ended.signal ? 0 : child.announcedCode) || ended.code;
 
   if (killed) {
     state.requestedCode = 0;
@@ -36,7 +37,7 @@ export function childEnded(step: Step, ended: Extract<Event, { type: "ended" }>)
     );
     step.fire("jvm_unexpected_exit");
   }
-  if (!killed) state.reason = ended.how ?? `The process exited with code ${ended.code}.`;
+  if (!killed) state.reason = ended.how ?? `The process exited with code ${state.childCode}.`;
   step.fire("jvm_stopped");
 
   if (state.goal === "run") consultExitRules(step, crashed && policy.child !== "command");

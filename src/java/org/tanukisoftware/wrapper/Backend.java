@@ -83,7 +83,7 @@ final class Backend implements Runnable {
                 close();
                 if (attempt == CONNECT_ATTEMPTS) {
                     System.out.println("WrapperManager Error: Unable to reach the init: ".concat(e.toString()));
-                    System.exit(1);
+                    Runtime.getRuntime().halt(1);
                 }
             }
         }

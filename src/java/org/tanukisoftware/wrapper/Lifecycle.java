@@ -13,6 +13,8 @@ final class Lifecycle implements Runnable {
     private static final int HOOK = 2;
     /** How often a wait looks whether the thread that it waits for has called System.exit. */
     private static final long GLANCE_MS = 20;
+    /** A stop does not wait for a slow start, but one that is about to return should get its stop call. */
+    private static final long START_GRACE_NANOS = 500_000_000L;
 
     static volatile WrapperListener listener;
     static volatile boolean hasEventListeners;
@@ -114,6 +116,7 @@ final class Lifecycle implements Runnable {
 
     /** Tells the init that the JVM means to exit, and begins the stop. */
     static void requestStop(int code) {
+        connectFirst();
         synchronized (LOCK) {
             if (!stopping) {
                 Backend.send(Backend.STOP, code);
@@ -123,11 +126,19 @@ final class Lifecycle implements Runnable {
     }
 
     static void requestRestart() {
+        connectFirst();
         synchronized (LOCK) {
             if (!stopping) {
                 Backend.send(Backend.RESTART, "restart");
                 beginStop(0);
             }
+        }
+    }
+
+    /** Before the start, the JVM has yet to connect; without that, its exit would look like a crash. */
+    static void connectFirst() {
+        if (Backend.CONTROLLED && listener == null) {
+            Backend.connect();
         }
     }
 
@@ -176,20 +187,20 @@ final class Lifecycle implements Runnable {
         }
         int code;
         boolean callListener;
-        boolean force = Boolean.getBoolean("wrapper.listener.force_stop");
         synchronized (LOCK) {
-            while (isLocked() || !force && starter != null && !Threads.isLeaving(starter)) {
+            long end = System.nanoTime() + START_GRACE_NANOS;
+            while (starter != null && System.nanoTime() < end && !Threads.isLeaving(starter)) {
                 Threads.await(LOCK, GLANCE_MS);
             }
             code = exitCode;
-            callListener = listener != null && (started || force);
+            callListener = listener != null && (started || Boolean.getBoolean("wrapper.listener.force_stop"));
         }
         try {
             code = callListener ? listener.stop(code) : code;
         } catch (Throwable e) {
             Threads.report("WrapperManager Error: Error in WrapperListener.stop callback.  ", e);
         }
-        signalStopped(code);
+        finish(code);
         if (!hookTriggered) {
             System.exit(abandoned && code == 0 ? 1 : code);
         }
@@ -206,8 +217,18 @@ final class Lifecycle implements Runnable {
                 }
             }
         }
-        signalStopped(exitCode);
+        finish(exitCode);
         Backend.stopReading();
+    }
+
+    /** Shutdown locks hold up the exit, not the listener's stop. */
+    private static void finish(int code) {
+        synchronized (LOCK) {
+            while (isLocked()) {
+                Threads.await(LOCK, GLANCE_MS);
+            }
+            signalStopped(code);
+        }
     }
 
     static void signalStopped(int code) {

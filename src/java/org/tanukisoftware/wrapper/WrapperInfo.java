@@ -1,7 +1,7 @@
 package org.tanukisoftware.wrapper;
 
 /** The Tanuki release whose API this is. The init reads it from here when the jar is on the classpath. */
-public final class WrapperInfo {
+final class WrapperInfo {
     static final String VERSION = "3.5.51";
 
     private WrapperInfo() {}

@@ -69,6 +69,7 @@ public final class WrapperManager implements Runnable {
 
     /** Exits with no listener and no shutdown hook. The init does not take it for a crash. */
     public static void stopImmediate(int exitCode) {
+        Lifecycle.connectFirst();
         Backend.send(Backend.STOPPED, exitCode);
         Backend.stopReading();
         Runtime.getRuntime().halt(exitCode);

@@ -1,0 +1,54 @@
+import assert from "node:assert/strict";
+import { assertInOrder, plain, simple, test } from "../support/box.ts";
+
+const [CTRL_C, CTRL_Z] = ["\x03", "\x1a"];
+
+/** Runs a command line on a terminal of its own. */
+function onTerminal(box, line) {
+  const session = box.spawn(["script", "-qefc", line, "/dev/null"], {
+    stdin: "pipe",
+    env: { PS1: "prompt> ", TERM: "dumb" },
+  });
+  const type = async (keys, reply, times) => {
+    session.child.stdin.write(keys);
+    if (reply) await session.waitFor(reply, times);
+  };
+  return { session, type };
+}
+
+for (const [kind, app] of Object.entries({ simple, plain })) {
+  test(`a ${kind} JVM reads the terminal, and Ctrl-C stops it cleanly`, async (box) => {
+    box.conf({
+      ...app("say:ask", "read", "serve", "@hook", "say:hook ran"),
+      "on_exit.default": "RESTART",
+    });
+    const { session, type } = onTerminal(box, `exec ${box.init.join(" ")} wrapper.conf`);
+    await session.waitFor("ask");
+    await type("answer\n", "serving");
+    await type(CTRL_C);
+    assert.deepEqual([await session.exit(), session.count("Launching")], [0, 1]);
+    assertInOrder(session.stdout, "read answer", "INT trapped.  Shutting down.", "hook ran");
+  });
+}
+
+test("a shell under the init has job control", async (box) => {
+  const { session, type } = onTerminal(box, `exec ${box.init.join(" ")} -- bash --norc -i`);
+  await session.waitFor("prompt>");
+  await type("sh -c 'echo run$?; exec cat'\n", "run0");
+  await type(CTRL_Z, "Stopped");
+  await type("kill -9 %1; wait; exit 7\nexit 7\n");
+  assert.deepEqual([await session.exit(), session.count("no job control")], [7, 0]);
+});
+
+test("from a shell, Ctrl-Z stops the init with its command, and fg resumes both", async (box) => {
+  const { session, type } = onTerminal(box, "exec bash --norc -i");
+  await session.waitFor("prompt>");
+  await type(
+    `${box.init.join(" ")} -- sh -c 'echo run$?; read x; echo "got $x"; exit 4'\n`,
+    "run0",
+  );
+  await type(CTRL_Z, "Stopped");
+  await type("fg; exit $?\n", "exit 4'", 3);
+  await type("this\n", "got this");
+  assert.equal(await session.exit(), 4);
+});

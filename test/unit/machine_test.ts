@@ -1,0 +1,262 @@
+import assert from "node:assert/strict";
+import * as fc from "fast-check";
+import { INITIAL_STATE, transition } from "../../src/lifecycle/machine.ts";
+
+const POLICY = {
+  child: "bridge",
+  startupDelay: 0,
+  startupTimeout: 30,
+  shutdownTimeout: 30,
+  exitTimeout: 15,
+  dumpBeforeKill: undefined,
+  stopDelay: 0,
+  stopDeadline: 0,
+  restartDelay: 5,
+  backoffFactor: 1,
+  backoffLimit: 300,
+  maxFailures: 5,
+  successTime: 300,
+  restarts: "all",
+  onExit: new Map([["default", "SHUTDOWN"]]),
+  pausable: true,
+  pauseStopsChild: true,
+  pauseOnStartup: false,
+  pingInterval: 5,
+  pingTimeout: 30,
+  onPingTimeout: [{ type: "restart" }],
+  onDeadlock: [{ type: "restart" }],
+  blocks: () => false,
+};
+
+/** Plays the supervisor's part: keeps the timers, and tracks what is really running. */
+class World {
+  state = INITIAL_STATE;
+  timers = new Map();
+  effects = [];
+  clock = 0;
+  alive = false;
+  killed = false;
+  sweeping = false;
+  holds = 0;
+  launches = 0;
+  exitCode = undefined;
+  spawnFails = false;
+
+  constructor(policy = {}) {
+    this.policy = { ...POLICY, ...policy };
+    this.send({ type: "begin" });
+  }
+
+  send(event) {
+    const { state, effects } = transition(this.state, event, this.policy);
+    this.state = state;
+    this.effects.push(...effects);
+    effects.flatMap((effect) => this.#apply(effect) ?? []).forEach((next) => this.send(next));
+    return this;
+  }
+
+  #apply(effect) {
+    if (effect.type === "launch") {
+      assert.ok(!this.alive && !this.sweeping, "a second JVM was launched");
+      assert.equal(this.exitCode, undefined);
+      if (this.spawnFails) return { type: "launch_failed", message: "no", code: 1, passing: true };
+      [this.alive, this.killed] = [true, false];
+      this.launches++;
+      return { type: "spawned" };
+    }
+    if (effect.type === "prepare") return { type: "prepared" };
+    if (effect.type === "kill") this.killed = true;
+    if (effect.type === "sweep") this.sweeping = true;
+    if (effect.type === "fire" && effect.blocking) this.holds++;
+    if (effect.type === "clear_timer") this.timers.delete(effect.timer);
+    if (effect.type === "set_timer") {
+      const floor = effect.extend ? this.timers.get(effect.timer) ?? 0 : 0;
+      this.timers.set(effect.timer, Math.max(floor, this.clock + effect.seconds));
+    }
+    if (effect.type === "exit") {
+      assert.ok(!this.alive, "it exited over a living JVM");
+      assert.equal(this.exitCode, undefined, "it exited twice");
+      this.exitCode = effect.code;
+    }
+  }
+
+  ask(action, origin = "command") {
+    return this.send({ type: "request", action, origin, cause: "Cause." });
+  }
+
+  running() {
+    return this.send({ type: "connected" }).send({ type: "started" });
+  }
+
+  end(code, signal) {
+    this.alive = false;
+    return this.send({ type: "ended", code, signal });
+  }
+
+  sweep() {
+    this.sweeping = false;
+    return this.send({ type: "swept" });
+  }
+
+  release() {
+    this.holds--;
+    return this.send({ type: "release" });
+  }
+
+  /** Moves on to the next timer, unless KILL has been sent: that takes no time. */
+  tick() {
+    if (this.alive && this.killed) return this.end(137, 9);
+    const [timer, due] = [...this.timers].sort((a, b) => a[1] - b[1])[0];
+    this.timers.delete(timer);
+    this.clock = due;
+    return this.send({ type: "timeout", timer });
+  }
+
+  tickUntil(isDone) {
+    while (!isDone(this)) this.tick();
+    return this;
+  }
+}
+
+const TERM = { type: "shutdown", signal: 15, drain: true };
+const isKilled = (world) => world.killed;
+
+Deno.test("the two phases of a stop each have their own time", () => {
+  const first = new World().running().ask(TERM).tickUntil(isKilled);
+  assert.equal(first.clock, 30);
+  const second = new World().running().ask(TERM).send({ type: "stopped", code: 0 });
+  assert.equal(second.tickUntil(isKilled).clock, 15);
+  assert.equal(second.tick().sweep().exitCode, 1);
+});
+
+Deno.test("signalStopping extends a stop, never shortens it, and keeps no limit as none", () => {
+  const killedAt = (seconds) =>
+    new World().running().ask(TERM).send({ type: "stop_pending", seconds }).tickUntil(isKilled)
+      .clock;
+  assert.deepEqual([killedAt(100), killedAt(1)], [100, 30]);
+  const unlimited = new World({ shutdownTimeout: 0 }).running().ask(TERM);
+  assert.ok(!unlimited.send({ type: "stop_pending", seconds: 1 }).timers.has("phase"));
+});
+
+Deno.test("the longer suspension wins, and the timeouts then start afresh", () => {
+  const world = new World().running();
+  world.ask({ type: "suspend_timeouts", seconds: 100 }).ask({
+    type: "suspend_timeouts",
+    seconds: 10,
+  });
+  assert.equal(world.tickUntil(isKilled).clock, 130);
+});
+
+Deno.test("the first non-zero code asked for outranks the JVM's", () => {
+  const world = new World().running().ask(TERM);
+  world.ask({ type: "shutdown", code: 7 }).ask({ type: "shutdown", code: 8 });
+  assert.equal(world.send({ type: "stopped", code: 0 }).end(3).sweep().exitCode, 7);
+});
+
+Deno.test("143 is a clean stop only when our own TERM caused it", () => {
+  assert.equal(new World({ child: "unknown" }).ask(TERM).end(143).sweep().exitCode, 0);
+  assert.equal(new World({ child: "unknown" }).end(143).sweep().exitCode, 143);
+  assert.equal(new World({ child: "command" }).ask(TERM).end(143, 15).sweep().exitCode, 143);
+});
+
+Deno.test("a shutdown outranks a restart that is under way", () => {
+  const world = new World().running().ask({ type: "restart" }).ask(TERM);
+  assert.equal(world.send({ type: "stopped", code: 0 }).end(0).sweep().exitCode, 0);
+  assert.equal(world.launches, 1);
+});
+
+Deno.test("the back-off grows to its cap, and a long run resets it", () => {
+  const world = new World({ restartDelay: 1, backoffFactor: 2, backoffLimit: 5, maxFailures: 99 });
+  const delay = () => world.end(1).sweep().timers.get("delay") - world.clock;
+  const delays = [1, 2, 3, 4, 5].map(() => [delay(), world.tick()][0]);
+  assert.deepEqual(delays, [1, 2, 4, 5, 5]);
+  world.send({ type: "timeout", timer: "success" });
+  assert.equal(delay(), 1);
+});
+
+Deno.test("a drain delays the stop, a second TERM does not shorten it, and STOP does", () => {
+  const world = new World({ stopDelay: 2.5 }).running().ask(TERM).ask(TERM);
+  assert.equal(world.tickUntil((w) => w.state.phase === "stopping").clock, 2.5);
+  const cut = new World({ stopDelay: 2.5 }).running().ask(TERM).ask({ type: "shutdown", code: 0 });
+  assert.equal(cut.state.phase, "stopping");
+});
+
+Deno.test("the deadline covers the drain and outranks a blocking command", () => {
+  const world = new World({ stopDelay: 5, stopDeadline: 8, blocks: (e) => e === "jvm_stop" });
+  assert.equal(world.running().ask(TERM).tickUntil(isKilled).clock, 8);
+});
+
+Deno.test("a JVM that outlives KILL ends the init, and no other is launched", () => {
+  const world = new World().running().tickUntil(isKilled);
+  world.alive = false;
+  world.send({ type: "timeout", timer: "phase" }).sweep();
+  assert.deepEqual([world.exitCode, world.launches], [1, 1]);
+});
+
+const some = (...values) => fc.constantFrom(...values);
+const policies = fc.record({
+  child: some("bridge", "unknown", "plain", "command"),
+  startupDelay: some(0, 1),
+  restartDelay: some(0, 5),
+  stopDelay: some(0, 3),
+  stopDeadline: some(0, 20),
+  dumpBeforeKill: some(undefined, 0, 5),
+  restarts: some("all", "all", "requested", "none"),
+  maxFailures: some(1, 3, 99),
+  onExit: some("SHUTDOWN", "RESTART", "PAUSE").map((rule) => new Map([["default", rule]])),
+  pauseStopsChild: fc.boolean(),
+  pauseOnStartup: some(false, false, true),
+  onPingTimeout: some("restart", "shutdown", "dump", "pause").map((type) => [{ type }]),
+  blocks: some(() => false, () => true, (event) => event.length % 2 === 0),
+});
+
+const message = (type) => (world) => world.alive && world.send({ type, code: 3, seconds: 9 });
+const MOVES = {
+  ...Object.fromEntries(
+    [
+      "connected",
+      "started",
+      "pong",
+      "disconnected",
+      "deadlock",
+      "start_pending",
+      "stop_pending",
+      "stop_requested",
+      "stopped",
+    ]
+      .map((type) => [type, message(type)]),
+  ),
+  ...Object.fromEntries(
+    ["restart", "pause", "resume", "dump", "resume_timeouts", "suspend_timeouts", "user"]
+      .map((type) => [type, (world) => world.ask({ type, seconds: 7, number: 1 })]),
+  ),
+  exits: (world) => world.alive && world.end(0),
+  crashes: (world) => world.alive && world.end(139, 11),
+  sweep: (world) => world.sweeping && world.sweep(),
+  release: (world) => world.holds > 0 && world.release(),
+  tick: (world) => world.timers.size > 0 && world.tick(),
+  spawnFails: (world) => world.spawnFails = !world.spawnFails,
+};
+const moves = fc.array(some(...Object.keys(MOVES), "tick", "tick", "sweep", "release"), {
+  maxLength: 40,
+  size: "max",
+});
+const stops = some(TERM, { type: "shutdown", code: 7 }, { type: "force_shutdown" });
+
+Deno.test("in any order of events there is one JVM at most, and a stop ends in an exit", () => {
+  const property = fc.property(policies, moves, stops, moves, (policy, before, stop, after) => {
+    const world = new World(policy);
+    for (const move of before) MOVES[move](world);
+    const { launches } = world.ask(stop);
+    for (const move of after) MOVES[move](world);
+    // From here on the JVM is deaf, and only time passes.
+    for (let steps = 0; world.exitCode === undefined; steps++) {
+      assert.ok(steps < 200, "the stop does not end");
+      if (world.holds > 0) world.release();
+      else if (world.sweeping) world.sweep();
+      else world.tick();
+    }
+    assert.equal(world.launches, launches, "a JVM was launched after the stop");
+  });
+  fc.assert(property, { seed: 2026, numRuns: 5000 });
+});
