@@ -59,6 +59,8 @@ function packWithBun(target: TargetName, output: string): void {
     fetchBun(HOST),
     ...["build", `${ROOT}/mod.ts`, "--compile", "--bytecode", "--minify", "--outfile", output],
     ...["--no-compile-autoload-dotenv", "--no-compile-autoload-bunfig"],
+    // Compiles code later than usual: start-up and idling then leave the JIT's threads asleep.
+    "--compile-jit-policy=20",
     `--target=${TARGETS[target].bun.replace("aarch64", "arm64")}`,
     `--compile-executable-path=${fetchBun(target)}`,
   ], { cwd: dirname(output) });

@@ -5,7 +5,7 @@
 import { lstatSync, renameSync, type Stats, unlinkSync } from "node:fs";
 import { dirname } from "node:path";
 import { now } from "../os/clock.ts";
-import { close, Open, open, pathOf, stat } from "../os/files.ts";
+import { close, hasSpareDescriptors, Open, open, pathOf, stat } from "../os/files.ts";
 import { Change, type Notification } from "../os/inotify.ts";
 import { describeErrno, Errno } from "../os/libc.ts";
 import type { Loop } from "../os/loop.ts";
@@ -18,6 +18,8 @@ const LINGER_MS = 1000;
 /** With this many lingering, the next file waits its turn, and its writers append to it. */
 const MAX_LINGERING = 16;
 const MAX_DELETED = 32;
+/** Under a low limit, deleted files leave this many descriptors for a launch. */
+const SPARE_DESCRIPTORS = 6;
 /** For what no notification announces, such as the end of a lock. */
 const RECHECK_MS = 20;
 const LOCK_WARNING_MS = 1000;
@@ -179,7 +181,8 @@ export class CommandFile {
     }
     if (locked) this.#watcher.checkWithin(RECHECK_MS);
     const lingering = [...this.#deleted.values()].filter((since) => now() - since < LINGER_MS);
-    return !locked && lingering.length < MAX_LINGERING;
+    const hasRoom = lingering.length < MAX_LINGERING && hasSpareDescriptors(SPARE_DESCRIPTORS);
+    return !locked && (hasRoom || lingering.length === 0);
   }
 
   /** Renames it first: an unlink could hit a newer file that was moved into place meanwhile. */
@@ -217,8 +220,9 @@ export class CommandFile {
       const left = since + LINGER_MS - now();
       if (left > 0) this.#watcher.checkWithin(left);
       else if (source.lines.length > 0) continue;
-      else if (this.#deleted.size > MAX_DELETED) this.#forget(source);
-      else if (source.hasWriter === false && !source.isLocked) {
+      else if (this.#deleted.size > MAX_DELETED || !hasSpareDescriptors(SPARE_DESCRIPTORS)) {
+        this.#forget(source);
+      } else if (source.hasWriter === false && !source.isLocked) {
         if (source.refresh() || source.unread > 0 && source.unread <= MAX_COMMAND_BYTES) {
           this.#watcher.checkWithin(0);
         } else this.#forget(source);

@@ -8,10 +8,7 @@ import { pidInProc } from "../os/processes.ts";
 import { isDumpable } from "../os/system.ts";
 
 export function bridgeJarBytes(): Uint8Array {
-  const text = atob(BRIDGE_JAR);
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  return bytes;
+  return Uint8Array.fromBase64(BRIDGE_JAR);
 }
 
 export interface PublishedJar {

@@ -118,6 +118,8 @@ export function launchFailed(step: Step, failure: Extract<Event, { type: "launch
   else state.goal = "exit";
   if (state.goal === "restart") countFailure(step);
   moveOn(step);
+  // With no delay at all, one failure would follow another and no signal get a turn.
+  if (step.isIn("waiting") && !state.lingering) step.linger(0.1);
 }
 
 /** Nothing of the last child is left. */

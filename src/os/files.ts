@@ -39,6 +39,14 @@ export function openNull(): number {
   return orErrno(libc.open(toCString("/dev/null"), Open.READ_WRITE | O_CLOEXEC, 0));
 }
 
+/** Whether this many more descriptors could be opened now. */
+export function hasSpareDescriptors(count: number): boolean {
+  const F_DUPFD_CLOEXEC = 1030;
+  const copies = Array.from({ length: count }, () => libc.fcntl(2, F_DUPFD_CLOEXEC, 0));
+  for (const fd of copies) if (fd >= 0) close(fd);
+  return copies.every((fd) => fd >= 0);
+}
+
 export function close(fd: number): void {
   libc.close(fd);
 }

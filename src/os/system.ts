@@ -2,6 +2,7 @@
 
 import { readlinkSync } from "node:fs";
 import { engine } from "./engine.ts";
+import { readSmallFile } from "./files.ts";
 import { libc, must } from "./libc.ts";
 import { syscallNumber } from "./machine_code.ts";
 import { fromBytes, toCString } from "./text.ts";
@@ -45,6 +46,21 @@ export function randomHex(byteCount: number): string {
   const bytes = new Uint8Array(byteCount);
   must(libc.syscall(syscallNumber("getrandom"), bytes, byteCount, 0), "Cannot get random bytes");
   return Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
+}
+
+/**
+ * Unmaps the executable's unchanged pages. Most of them served only the engine's start-up; those
+ * that are needed again come back from the page cache.
+ */
+export function releaseStartupPages(): void {
+  const MADV_DONTNEED = 4;
+  const mappings = readSmallFile("/proc/self/smaps")?.split(/^(?=[\da-f]+-)/m) ?? [];
+  const ranges = mappings.flatMap((mapping) => {
+    const [, from, to, path] = mapping.match(/^(\w+)-(\w+) r-.p \S+ \S+ \S+ +(.*)/) ?? [];
+    const isUnchanged = /^Anonymous: +0 kB[^]*^Swap: +0 kB/m.test(mapping);
+    return path === process.execPath && isUnchanged ? [[parseInt(from, 16), parseInt(to, 16)]] : [];
+  });
+  for (const [from, to] of ranges) libc.madvise(from, to - from, MADV_DONTNEED);
 }
 
 /** A buffer that libc can search in place. */

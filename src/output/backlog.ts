@@ -1,5 +1,3 @@
-const KEPT_CAPACITY = 2 << 20;
-
 export const NEWLINE = 10;
 
 /** Bytes on their way out, in one reused buffer. Formats write straight into it. */
@@ -39,11 +37,6 @@ export class Backlog {
   consume(count: number): void {
     this.start += count;
     if (this.start === this.end) this.start = this.end = 0;
-  }
-
-  /** Gives back the memory that a burst took. */
-  shrink(): void {
-    if (this.length === 0 && this.bytes.length > KEPT_CAPACITY) this.bytes = new Uint8Array(4096);
   }
 }
 

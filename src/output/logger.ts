@@ -140,11 +140,6 @@ export class Logger {
     for (const outlet of this.#outlets) outlet.resume();
   }
 
-  /** Gives back the memory that a burst took. */
-  shrink(): void {
-    for (const outlet of this.#outlets) outlet.backlog.shrink();
-  }
-
   close(): void {
     for (const outlet of this.#outlets) outlet.close();
   }

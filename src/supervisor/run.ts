@@ -2,11 +2,11 @@
 
 import type { Config } from "../config/config.ts";
 import { now, sleep } from "../os/clock.ts";
-import { writeAll } from "../os/files.ts";
+import { hasSpareDescriptors, writeAll } from "../os/files.ts";
 import { SystemError } from "../os/libc.ts";
 import { signalOnParentDeath, signalProcess, waitAny } from "../os/processes.ts";
 import { Signal } from "../os/signal_names.ts";
-import { changeFolder, setUmask } from "../os/system.ts";
+import { changeFolder, releaseStartupPages, setUmask } from "../os/system.ts";
 import { VERSION } from "../version.ts";
 import type { Flags } from "./context.ts";
 import { Controls } from "./controls.ts";
@@ -18,6 +18,9 @@ import { Supervisor } from "./supervisor.ts";
 const INTERNAL_ERROR = 70;
 /** Past this many, the loop is not trusted to finish a stop. */
 const MAX_INTERNAL_ERRORS = 10;
+/** With fewer, the init could launch a child and then be unable to hear a command. */
+const DESCRIPTORS_NEEDED = 14;
+const SETTLED_MS = 1000;
 const CLIENT_GRACE_MS = 200;
 const HURRIED_FLUSH_MS = 100;
 const DEFAULT_FLUSH_SECONDS = 15;
@@ -68,6 +71,9 @@ class Run {
     logger.log("STATUS", "--> Wrapper Started as Console");
     logger.log("DEBUG", `wrapper-init ${VERSION}, pid ${process.pid}`);
     child.report(config.problems.list());
+    if (config.properties.all.size > 0 && !hasSpareDescriptors(DESCRIPTORS_NEEDED)) {
+      return "The limit of open files is too low.  Raise it, as with 'ulimit -n 1024'.";
+    }
     try {
       if (config.file !== undefined || config.properties.find("wrapper.working.dir")) {
         changeFolder(config.workingDir);
@@ -86,6 +92,12 @@ class Run {
     if (supervisor.config.file !== undefined) supervisor.takeSignals();
     supervisor.dispatch({ type: "begin" });
     this.#controls.openTheRest(supervisor.files.anchor);
+    // Ever more rarely: each thing that happens for the first time brings in more such pages.
+    const release = supervisor.loop.timer(() => {
+      release.set(5 * now());
+      releaseStartupPages();
+    });
+    release.set(SETTLED_MS);
   }
 
   #guard(action: () => void): void {

@@ -29,7 +29,7 @@ const steps = (...list) => ["wrapper.app.parameter.1=Script", "--", ...list];
 
 inContainer("podman stop drains, then stops cleanly, while exec shows the health", () => [], [
   "wrapper.init.stop_delay=5",
-], async (container, on) => {
+], async (container, on, box) => {
   const health = async () =>
     (({ code, stdout }) => `${code} ${stdout}`)(await on("exec", "wrapper-init", "health"));
   await container.waitFor("Service is up.");

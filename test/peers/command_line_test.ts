@@ -124,10 +124,11 @@ async function compare(lines, lineEnd) {
 
 testOnce("generated files give the same Java command under Tanuki and wrapper-init", async () => {
   const numRuns = Number(Deno.env.get("DIFFERENTIAL_RUNS") ?? 48);
-  const files = fc.sample(fc.array(line, { minLength: 10, maxLength: 30, size: "max" }), {
+  const files = await fc.sample(fc.array(line, { minLength: 10, maxLength: 30, size: "max" }), {
     seed: 7,
     numRuns,
   });
+  assert.equal(files.length, numRuns);
   // Tanuki mostly sleeps, so several run at once.
   while (files.length > 0) {
     await Promise.all(files.splice(0, 8).map((lines, i) => compare(lines, i % 2 ? "\n" : "\r\n")));

@@ -3,7 +3,7 @@ import { assertInOrder, simple, test } from "../support/box.ts";
 import { until } from "../support/process.ts";
 
 const daemon = (onTerm) =>
-  `rm -f ready; setsid -f sh -c "trap '${onTerm}' TERM; touch ready; while :; do sleep 1000 & wait; done"; ` +
+  `rm -f ready; setsid -f sh -c "trap '${onTerm}' TERM; touch ready; while :; do sleep 0.02; done"; ` +
   "until [ -e ready ]; do sleep 0.01; done";
 
 for (

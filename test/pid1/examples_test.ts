@@ -25,7 +25,7 @@ test("Debian's Tomcat starts through WrapperStartStopApp, serves a page, and sto
   assertInOrder(
     init.stdout,
     "TERM trapped",
-    "A valid shutdown command was received",
+    "Stopping service",
     "Destroying ProtocolHandler",
   );
 });

@@ -62,7 +62,7 @@ test("it runs with no writable disk", async (box) => {
   assert.match(init.stdout, /jvm 1 {4}\| fine/);
 });
 
-const orphans = "shell:for i in $(seq 300); do (true &); done";
+const orphans = "shell:for i in $(seq 300); do setsid -f true; done";
 
 test("as PID 1 it reaps every orphan", async (box) => {
   const init = await box.serve(simple(orphans, "serve"));
@@ -121,6 +121,10 @@ const badInputs = {
   "a missing working folder": [
     (box) => box.start({ ...simple(), "working.dir": "gone" }),
     /wrapper\.working\.dir: .*gone is not a folder/,
+  ],
+  "too low a limit of open files": [
+    (box) => box.start(simple(), { shell: 'ulimit -n 24; exec "$@"' }),
+    /limit of open files is too low/,
   ],
   "an unknown flag": [(box) => box.run(["--frobnicate"]), /--frobnicate.*--help/],
   "no arguments": [(box) => box.run([]), /name a configuration file/],

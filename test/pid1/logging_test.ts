@@ -285,7 +285,7 @@ test("a stuck reader keeps the init from neither reaping nor timing out", async 
       "count:200000,100",
       "@orphans",
       "await:go",
-      "shell:(true &)",
+      "shell:setsid -f true",
       "@hook",
       "say:blocked",
     ),

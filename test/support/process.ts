@@ -1,49 +1,10 @@
 // A process under test, as PID 1 of its own namespace unless told otherwise.
 
 import { spawn } from "node:child_process";
-import { readdirSync, readFileSync } from "node:fs";
 import { Buffer } from "node:buffer";
+import { descendantsOf, IS_ROOT, UNSHARE, until } from "../../scripts/build/observe.ts";
 
-export const IS_ROOT = Deno.uid() === 0;
-/** Only a broken product waits this long. */
-const PATIENCE_MS = 60_000;
-
-export const UNSHARE = [
-  "unshare",
-  ...IS_ROOT ? [] : ["-Ur"],
-  "-pf",
-  "--kill-child",
-  "--mount-proc",
-];
-
-/** For what sends no event that a test could listen to, such as a file's content. */
-export async function until(condition, what = String(condition)) {
-  for (const end = Date.now() + PATIENCE_MS; Date.now() < end;) {
-    const result = await condition();
-    if (result) return result;
-    await new Promise((resolve) => setTimeout(resolve, 5));
-  }
-  throw new Error(`Gave up waiting for ${what}`);
-}
-
-export function readOrEmpty(path) {
-  try {
-    return readFileSync(path, "utf8");
-  } catch {
-    return "";
-  }
-}
-
-/** Every process below `pid`, with pids as this namespace sees them. */
-export function descendantsOf(pid) {
-  const all = readdirSync("/proc").filter((name) => /^\d+$/.test(name)).flatMap((name) => {
-    const found = readOrEmpty(`/proc/${name}/stat`).match(/^\d+ \((.*)\) (\S) (\d+)/s);
-    return found ? { pid: +name, name: found[1], state: found[2], parent: +found[3] } : [];
-  });
-  const family = all.filter((some) => some.parent === pid);
-  for (const member of family) family.push(...all.filter((some) => some.parent === member.pid));
-  return family;
-}
+export { IS_ROOT, readOrEmpty, until } from "../../scripts/build/observe.ts";
 
 export function kill(pid, signal) {
   try {

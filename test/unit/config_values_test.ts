@@ -38,7 +38,7 @@ testOnce("near misses get a suggestion", (box) => {
     "wraper.java.command": "wrapper.java.command",
     "wrapper.java.aditional.12": "wrapper.java.additional.12",
     "wrapper.java.classpath": "wrapper.java.classpath.1",
-    "wrapper.event.jvm_stared.command.argv.1": "wrapper.event.jvm_start.command.argv.1",
+    "wrapper.event.jvm_stared.command.argv.1": "wrapper.event.jvm_started.command.argv.1",
     "wrapper.event.user_2.comand.block": "wrapper.event.user_2.command.block",
   };
   const { warnings } = load(box, Object.keys(misses).map((name) => `${name}=1`).join("\n"));
@@ -133,5 +133,5 @@ testOnce("no file, however mangled, makes the parser throw", (box) => {
     const { errors, warnings } = load(box, content);
     for (const text of [...errors, ...warnings]) assert.match(text, /^[^\n]+: [^\n]+$/);
   };
-  fc.assert(fc.property(file, isExplained), { seed: 3, numRuns: 1500 });
+  return fc.assert(fc.property(file, isExplained), { seed: 3, numRuns: 1500 });
 });

@@ -186,6 +186,12 @@ Deno.test("the deadline covers the drain and outranks a blocking command", () =>
   assert.equal(world.running().ask(TERM).tickUntil(isKilled).clock, 8);
 });
 
+Deno.test("a failed launch is never retried within the same turn", () => {
+  const world = new World({ restartDelay: 0, maxFailures: 99 });
+  world.spawnFails = true;
+  assert.equal(world.end(1).sweep().state.failures, 2);
+});
+
 Deno.test("a JVM that outlives KILL ends the init, and no other is launched", () => {
   const world = new World().running().tickUntil(isKilled);
   world.alive = false;
@@ -258,5 +264,5 @@ Deno.test("in any order of events there is one JVM at most, and a stop ends in a
     }
     assert.equal(world.launches, launches, "a JVM was launched after the stop");
   });
-  fc.assert(property, { seed: 2026, numRuns: 5000 });
+  return fc.assert(property, { seed: 2026, numRuns: 5000 });
 });

@@ -40,7 +40,7 @@ Deno.test("the scanner agrees with a regular expression, wherever the reads are 
     }
     assert.deepEqual(found, expected);
   });
-  fc.assert(property, { seed: 5, numRuns: 5000 });
+  return fc.assert(property, { seed: 5, numRuns: 5000 });
 });
 
 Deno.test("any bytes survive the trip through text", () => {
@@ -48,5 +48,5 @@ Deno.test("any bytes survive the trip through text", () => {
     fc.uint8Array(),
     (bytes) => assert.deepEqual(toBytes(fromBytes(bytes)), bytes),
   );
-  fc.assert(property, { seed: 5, numRuns: 2000 });
+  return fc.assert(property, { seed: 5, numRuns: 2000 });
 });

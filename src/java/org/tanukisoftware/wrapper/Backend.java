@@ -5,7 +5,6 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.Proxy;
 import java.net.Socket;
@@ -54,7 +53,8 @@ final class Backend implements Runnable {
 
     private static final Object SENDING = new Object();
     private static final List<String> ARGUMENTS = new ArrayList<String>();
-    private static Socket socket;
+    private static Thread reader;
+    private static volatile Socket socket;
     private static InputStream in;
     private static OutputStream out;
     private static int firstOrder;
@@ -71,14 +71,33 @@ final class Backend implements Runnable {
         return key != null ? key : System.getenv("WRAPPER_INIT_KEY");
     }
 
+    /** Begins to connect. Loading the socket classes takes a while, and the caller has other things to load. */
+    static void connectSoon() {
+        synchronized (SENDING) {
+            if (CONTROLLED && reader == null) {
+                reader = new Thread(new Backend(), "Wrapper-Connection");
+                reader.setDaemon(true);
+                reader.start();
+            }
+        }
+    }
+
     /** Connects, unless that is done. Returns whether the init wants the application started. */
-    static synchronized boolean connect() {
+    static boolean connect() {
+        connectSoon();
+        // While the reader loads the socket classes, this thread loads the address classes.
+        address();
+        return establish();
+    }
+
+    private static InetSocketAddress address() {
+        return new InetSocketAddress("127.0.0.1", Integer.getInteger("wrapper.port", 0));
+    }
+
+    private static synchronized boolean establish() {
         for (int attempt = 1; firstOrder == 0; attempt++) {
             try {
                 firstOrder = handshake();
-                Thread reader = new Thread(new Backend(), "Wrapper-Connection");
-                reader.setDaemon(true);
-                reader.start();
             } catch (IOException e) {
                 close();
                 if (attempt == CONNECT_ATTEMPTS) {
@@ -91,14 +110,12 @@ final class Backend implements Runnable {
     }
 
     private static int handshake() throws IOException {
-        InetAddress loopback = InetAddress.getByAddress(new byte[] {127, 0, 0, 1});
         socket = new Socket(Proxy.NO_PROXY);
-        socket.connect(new InetSocketAddress(loopback, Integer.getInteger("wrapper.port", 0)));
+        socket.connect(address());
         synchronized (SENDING) {
             out = socket.getOutputStream();
             send(KEY, LAUNCH_KEY);
         }
-        socket.setTcpNoDelay(true);
         in = new BufferedInputStream(socket.getInputStream());
         ARGUMENTS.clear();
         while (true) {
@@ -114,17 +131,20 @@ final class Backend implements Runnable {
     }
 
     /** Adds the arguments that wrapper.app.parameter.backend kept off the command line, once. */
-    static synchronized String[] withHiddenArguments(String[] args) {
+    static String[] withHiddenArguments(String[] args) {
+        connectSoon();
         if (!CONTROLLED || !Boolean.getBoolean("wrapper.app.parameter.backend")) {
             return args;
         }
         if (!connect()) {
             Lifecycle.stopAndWait(0);
         }
-        ARGUMENTS.addAll(Arrays.asList(args));
-        String[] all = ARGUMENTS.toArray(new String[0]);
-        ARGUMENTS.clear();
-        return all;
+        synchronized (Backend.class) {
+            ARGUMENTS.addAll(Arrays.asList(args));
+            String[] all = ARGUMENTS.toArray(new String[0]);
+            ARGUMENTS.clear();
+            return all;
+        }
     }
 
     private static String readText() throws IOException {
@@ -139,6 +159,12 @@ final class Backend implements Runnable {
 
     @Override
     public void run() {
+        establish();
+        try {
+            socket.setTcpNoDelay(true);
+        } catch (IOException e) {
+            // The read below meets the same trouble.
+        }
         while (true) {
             try {
                 int code = in.read();

@@ -68,14 +68,14 @@ final class Lifecycle implements Runnable {
         if (!Boolean.getBoolean("wrapper.disable_shutdown_hook")) {
             Runtime.getRuntime().addShutdownHook(thread(HOOK, "Wrapper-Shutdown-Hook"));
         }
-        if (Backend.CONTROLLED && !Backend.connect()) {
-            beginStop(0);
-            return;
-        }
         try {
             Signals.install();
         } catch (LinkageError e) {
             // A runtime without jdk.unsupported: a signal then runs the shutdown hook.
+        }
+        if (Backend.CONTROLLED && !Backend.connect()) {
+            beginStop(0);
+            return;
         }
         if (Boolean.getBoolean("org.tanukisoftware.wrapper.WrapperManager.mbean")) {
             MBeans.register();
@@ -137,7 +137,7 @@ final class Lifecycle implements Runnable {
 
     /** Before the start, the JVM has yet to connect; without that, its exit would look like a crash. */
     static void connectFirst() {
-        if (Backend.CONTROLLED && listener == null) {
+        if (Backend.CONTROLLED) {
             Backend.connect();
         }
     }
