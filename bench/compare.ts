@@ -1,8 +1,7 @@
 // The same service under each init, in turn.
 
-import { appendFileSync, readdirSync, statSync } from "node:fs";
+import { readdirSync, statSync } from "node:fs";
 import { procField, spinUntilTermIsSafe, until } from "../scripts/build/observe.ts";
-import { run } from "../scripts/build/tools.ts";
 import {
   BINARY,
   DENO_RUN,
@@ -45,7 +44,7 @@ function contextSwitches(pid: number): number {
 }
 
 async function idle(init: Init): Promise<Sample> {
-  const subject = new Subject().service(init);
+  const subject = await new Subject().service(init).go();
   const launch = await subject.firstLine - subject.launchedAt;
   await pause(SETTLE_MS);
   const { pids } = subject;
@@ -65,7 +64,7 @@ async function idle(init: Init): Promise<Sample> {
 /** `phase` spreads the rounds evenly over Tanuki's polling period. */
 async function commanded(init: Init, phase: number): Promise<Sample> {
   if (init === "tini") return {};
-  const subject = new Subject().service(init);
+  const subject = await new Subject().service(init).go();
   const launch = await subject.firstLine - subject.launchedAt;
   await pause(SETTLE_MS + phase * POLL_PERIOD_MS);
   return { launch, stop: await subject.stop("STOP") };
@@ -79,11 +78,9 @@ async function flooded(init: Init): Promise<Sample> {
 async function early(init: Init): Promise<Sample> {
   if (init === "Tanuki") return {};
   const argv = { "wrapper-init": [BINARY], "deno run": DENO_RUN, "tini": [TINI] }[init];
-  const subject = new Subject();
-  run(["mkfifo", `${subject.folder}/go`]);
-  subject.launch(["sh", "-c", 'read line < go; exec "$@"', "sh", ...argv, "--", "sleep", "100"]);
+  const subject = new Subject().prepare([...argv, "--", "sleep", "100"]);
   const pid = await until(() => subject.pids[0]);
-  appendFileSync(`${subject.folder}/go`, "\n");
+  await subject.go();
   const window = spinUntilTermIsSafe(pid);
   await until(() => subject.pids.length > 1);
   await subject.stop();

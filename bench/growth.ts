@@ -10,6 +10,7 @@ const UNKNOWN = { peak: NaN, resident: NaN, descriptors: NaN };
 
 /** Until the subject writes the file "done". */
 async function timed(subject: Subject): Promise<Result> {
+  await subject.go();
   await subject.file("done");
   const result = { seconds: (performance.now() - subject.launchedAt) / 1000, ...subject.footprint };
   await subject.stop();
@@ -18,7 +19,7 @@ async function timed(subject: Subject): Promise<Result> {
 
 function orphans(count: number): Promise<Result> {
   const script = `for i in $(seq ${count}); do (true &); done; echo > done; exec sleep 100`;
-  return timed(new Subject().launch([BINARY, "--", "sh", "-c", script]));
+  return timed(new Subject().prepare([BINARY, "--", "sh", "-c", script]));
 }
 
 function restarts(count: number): Promise<Result> {

@@ -75,18 +75,16 @@ export class Subject {
       "Tanuki": [wrapper, conf],
       "tini": [TINI, "--", "java", "-cp", FIXTURES, "Bench", ...args],
     };
-    return this.launch(commands[init], args.length > 0);
+    return this.prepare(commands[init], args.length > 0);
   }
 
-  /** With `counted`, the output goes down a pipe to `wc -l`. */
-  launch(argv: readonly string[], counted = false): this {
-    const line = counted
-      ? ["sh", "-c", '"$@" | wc -l', "sh", ...UNSHARE, ...argv]
-      : [...UNSHARE, ...argv];
-    this.launchedAt = performance.now();
+  /** Sets up the namespace, for {@link go}. With `counted`, the output goes down a pipe to `wc -l`. */
+  prepare(argv: readonly string[], counted = false): this {
+    const gated = [...UNSHARE, "sh", "-c", 'read line; exec "$@" < /dev/null', "sh", ...argv];
+    const line = counted ? ["sh", "-c", '"$@" | wc -l', "sh", ...gated] : gated;
     const child = this.#child = spawn(line[0], line.slice(1), {
       cwd: this.folder,
-      stdio: ["ignore", "pipe", "inherit"],
+      stdio: ["pipe", "pipe", "inherit"],
     });
     let output = "";
     this.firstLine = new Promise((resolve) =>
@@ -97,6 +95,15 @@ export class Subject {
     );
     this.exited = new Promise((resolve) => child.on("exit", () => resolve(performance.now())));
     if (counted) this.#counted = new Promise((resolve) => child.on("close", () => resolve(output)));
+    return this;
+  }
+
+  /** Lets the init start. */
+  async go(): Promise<this> {
+    await until(() => this.pids.length > 0);
+    await pause(50);
+    this.launchedAt = performance.now();
+    await new Promise((resolve) => this.#child.stdin!.end("\n", () => resolve(undefined)));
     return this;
   }
 
@@ -122,6 +129,7 @@ export class Subject {
 
   /** Waits for the flood's end and stops. Throws unless every line came through. */
   async flood(): Promise<{ lines: number; seconds: number } & Subject["footprint"]> {
+    await this.go();
     // Not by `file`: its polling would take processor time from what is measured.
     while (!readOrEmpty(`${this.folder}/flooded`)) await pause(100);
     const [lines, nanoseconds] = (await this.file("flooded")).split(" ").map(Number);

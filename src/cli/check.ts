@@ -2,7 +2,7 @@
 
 import type { Config } from "../config/config.ts";
 import { formatPlace, formatProblem, type Problem } from "../config/problem.ts";
-import { maskArguments, maskValue } from "../config/secrets.ts";
+import { Masker } from "../config/secrets.ts";
 import { writeAll } from "../os/files.ts";
 import { printable } from "../os/text.ts";
 import { rehearse } from "../supervisor/launch_plan.ts";
@@ -30,12 +30,13 @@ interface Report {
 function reportOn(config: Config): Report {
   const java = rehearse(config);
   const order = (problem: Problem) => ["error", "warning", "note"].indexOf(problem.severity);
-  const properties = config.properties;
+  const { properties } = config;
+  const mask = new Masker(config.variables);
   // A parameter may be a secret because of the one before it, which only the command shows.
   const masked = new Map<string, string>();
   for (const list of ["wrapper.app.parameter.<n>", "wrapper.java.additional.<n>"] as const) {
     const entries = properties.list(list);
-    maskArguments(entries.map((entry) => entry.text)).forEach((text, i) =>
+    mask.arguments(entries.map((entry) => entry.text)).forEach((text, i) =>
       masked.set(entries[i].name, text)
     );
   }
@@ -43,12 +44,12 @@ function reportOn(config: Config): Report {
     ok: config.problems.list("error").length === 0,
     problems: config.problems.list().sort((a, b) => order(a) - order(b)),
     workingDir: config.workingDir,
-    command: maskArguments(java?.argv ?? config.invocation.args),
-    options: maskArguments(java?.options ?? []),
+    command: mask.arguments(java?.argv ?? config.invocation.args),
+    options: mask.arguments(java?.options ?? []),
     classpath: java?.classpath ?? [],
-    main: maskArguments(java?.main ?? []),
+    main: mask.arguments(java?.main ?? []),
     settings: [...properties.all.values()].map(({ name, text, status, file, line }) => (
-      { name, value: masked.get(name) ?? maskValue(name, text), status, file, line }
+      { name, value: masked.get(name) ?? mask.value(name, text), status, file, line }
     )),
   };
 }

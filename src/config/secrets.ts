@@ -4,7 +4,7 @@ const SECRET_NAME =
   /passw|passphrase|pwd|secret|token|credential|(api|access|private|license).?key|(^|[._-])(key|pass|auth)($|\.\d)/i;
 const MASK = "********";
 
-export function isSecretName(name: string): boolean {
+function isSecretName(name: string): boolean {
   return SECRET_NAME.test(name);
 }
 
@@ -20,17 +20,28 @@ export function maskText(text: string): string {
   return withoutUrls;
 }
 
-export function maskValue(name: string, value: string): string {
-  return value !== "" && isSecretName(name) ? MASK : maskText(value);
-}
+export class Masker {
+  readonly #known: string[];
 
-/** Also masks the argument after one such as `--password`. */
-export function maskArgument(argument: string, previous = ""): string {
-  const announced = /^--?[\w.-]+$/.test(previous) && !previous.startsWith("-D") &&
-    !argument.startsWith("-");
-  return announced ? maskValue(previous, argument) : maskText(argument);
-}
+  /** The value of a variable such as DB_PASSWORD is masked wherever it turns up. */
+  constructor(variables: ReadonlyMap<string, string>) {
+    this.#known = [...variables]
+      .filter(([name, value]) =>
+        isSecretName(name) && !/^(OLD)?PWD$|_FILE$/.test(name) && value.length >= 4
+      )
+      .slice(0, 100).map(([, value]) => value);
+  }
 
-export function maskArguments(argv: readonly string[]): string[] {
-  return argv.map((argument, i) => maskArgument(argument, argv[i - 1]));
+  value(name: string, value: string): string {
+    if (value !== "" && isSecretName(name)) return MASK;
+    return this.#known.reduce((text, secret) => text.replaceAll(secret, MASK), maskText(value));
+  }
+
+  /** Also masks the argument after one such as `--password`. */
+  arguments(argv: readonly string[]): string[] {
+    return argv.map((argument, i) => {
+      const isAnnounced = /^--?(?!D)[\w.-]+$/.test(argv[i - 1]) && !argument.startsWith("-");
+      return this.value(isAnnounced ? argv[i - 1] : "", argument);
+    });
+  }
 }

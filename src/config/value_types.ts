@@ -42,7 +42,8 @@ export const boolean: ValueType<boolean> = {
 export function number(unit: string, min: number, max: number, whole = false): ValueType<number> {
   return {
     allowed: `${unit} from ${min} to ${max}`,
-    parse(text) {
+    parse(given) {
+      const text = given.replace(/^"(.*)"$/, "$1");
       if (!(whole ? /^[-+]?\d+$/ : /^[-+]?(\d+(\.\d*)?|\.\d+)$/).test(text)) return { fatal: true };
       const value = Math.min(max, Math.max(min, Number(text)));
       return { value, doubt: value === Number(text) ? undefined : `Using ${value}.` };

@@ -61,7 +61,7 @@ export class CommandFile {
     this.#listener = listener;
     this.#watcher = new PathWatcher(loop, path, CONTENT_CHANGES, pollSeconds, () => this.#scan());
     this.#watcher.onNotification = (notification, aboutPath) => this.#note(notification, aboutPath);
-    this.#watcher.checkWithin(0);
+    this.#watcher.check();
   }
 
   /** What has run must not be there for the next start. What has not run stays. */

@@ -8,18 +8,18 @@ import { handleTimeout, markStarted } from "./timeouts.ts";
 import type { Effect, Event, Policy, State } from "./types.ts";
 
 export const INITIAL_STATE: State = {
-  phase: "waiting",
+  phase: "new",
   goal: "run",
   id: 0,
   child: NEW_CHILD,
   failures: 0,
+  shutdownRequested: false,
   requestedCode: 0,
   childCode: 0,
   stopSignal: undefined,
   reason: "",
   holds: 0,
-  // Until "begin": a stop that is already waiting then prevents the launch.
-  lingering: true,
+  lingering: false,
   hurried: false,
   timeoutsSuspended: false,
   everStarted: false,
@@ -40,9 +40,9 @@ function handle(step: Step, event: Event): void {
   const { state, policy } = step;
   switch (event.type) {
     case "begin":
-      if (state.goal !== "run" || !step.isIn("waiting")) return;
+      step.enter("waiting");
       step.fire("wrapper_start");
-      if (policy.pauseOnStartup && policy.pausable) state.goal = "pause";
+      if (policy.pauseOnStartup && policy.pausable && state.goal === "run") state.goal = "pause";
       return step.linger(policy.startupDelay);
     case "request":
       return handleRequest(step, event);

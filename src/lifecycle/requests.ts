@@ -95,8 +95,9 @@ function shutDown(step: Step, action: Extract<Action, { type: "shutdown" }>, cau
     state.reason = `${cause}  Shut down with exit code ${action.code}.`;
   }
   state.stopSignal = action.signal ?? state.stopSignal;
+  if (!state.shutdownRequested) startDeadline(step);
+  state.shutdownRequested = true;
   if (first) {
-    startDeadline(step);
     // Between two children there is nothing to report; a command that never ran was interrupted.
     const interrupted = policy.child === "command" && state.id === 0 && action.signal;
     if (!step.isIn(...ALIVE)) state.childCode = interrupted ? 128 + interrupted : 0;
@@ -107,7 +108,7 @@ function shutDown(step: Step, action: Extract<Action, { type: "shutdown" }>, cau
     // A command gets each signal, as it would with no init.
     step.do({ type: "signal_stop", signal: action.signal });
   }
-  const drain = action.drain && step.isIn("launched", "starting", "running") ? policy.stopDelay : 0;
+  const drain = action.drain && step.isIn(...ACTIVE) ? policy.stopDelay : 0;
   if (drain) step.log("STATUS", `Draining for ${drain} seconds.`);
   stopChild(step, "exit", drain);
 }

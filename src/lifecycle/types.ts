@@ -1,6 +1,8 @@
 import type { Errand, Level, Origin, Request } from "./actions.ts";
 
 export type Phase =
+  /** Before "begin". A stop or a pause that is already waiting then prevents the launch. */
+  | "new"
   /** No child yet: a startup or restart delay is running. */
   | "waiting"
   /** No child yet: the launch waits only for holds. */
@@ -84,6 +86,7 @@ export interface State {
   child: Child;
   /** Short runs in a row. */
   failures: number;
+  shutdownRequested: boolean;
   /** The exit code that a shutdown asked for. */
   requestedCode: number;
   /** The last child's code, as far as it counts. */

@@ -54,6 +54,19 @@ export function pidInProc(): number | undefined {
   }
 }
 
+function childrenByParent(without: ReadonlySet<number>): Map<number, number[]> {
+  const pids = listFolder("/proc").map(Number).filter((pid) => pid > 0 && !without.has(pid));
+  return Map.groupBy(pids, (pid) => {
+    const fields = readSmallFile(`/proc/${pid}/stat`);
+    // The name, in parentheses, may hold anything; the state and the parent follow it.
+    return Number(fields?.slice(fields.lastIndexOf(")")).split(" ", 3)[2]);
+  });
+}
+
+export function ownChildren(): number[] {
+  return pidInProc() === process.pid && childrenByParent(new Set()).get(process.pid) || [];
+}
+
 /**
  * Signals every descendant but those in or under `spared`, and returns how many there are, if that
  * can be known. It walks /proc because kill(-1) would also hit what `docker exec` started, such as
@@ -68,13 +81,7 @@ export function signalDescendants(
     signals.forEach((signal) => libc.kill(-1, signal));
     return undefined;
   }
-  const children = new Map<number, number[]>();
-  for (const pid of listFolder("/proc").map(Number).filter((pid) => pid > 0 && !spared.has(pid))) {
-    const fields = readSmallFile(`/proc/${pid}/stat`);
-    // The name, in parentheses, may hold anything; the state and the parent follow it.
-    const parent = Number(fields?.slice(fields.lastIndexOf(")")).split(" ", 3)[2]);
-    if (!children.get(parent)?.push(pid)) children.set(parent, [pid]);
-  }
+  const children = childrenByParent(spared);
   const family = new Set(children.get(process.pid));
   for (const pid of family) children.get(pid)?.forEach((child) => family.add(child));
   for (const pid of family) signals.forEach((signal) => signalProcess(pid, signal));

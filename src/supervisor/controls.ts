@@ -8,6 +8,7 @@ import { ControlSocket, type Reply } from "../control/control_socket.ts";
 import { serveHttp } from "../control/http.ts";
 import type { Status } from "../control/status.ts";
 import type { Request } from "../lifecycle/actions.ts";
+import { stat } from "../os/files.ts";
 import { SystemError } from "../os/libc.ts";
 import { ipAddress } from "../os/sockets.ts";
 import type { Context } from "./context.ts";
@@ -23,6 +24,7 @@ export class Controls {
   readonly #target: Controlled;
   readonly #files: { close(): void }[] = [];
   #http: { close(): void } | undefined;
+  #hasCommandFile = false;
 
   constructor(context: Context, target: Controlled) {
     this.#context = context;
@@ -38,9 +40,28 @@ export class Controls {
     this.#http = serveHttp(loop, address, properties.get("wrapper.name"), this.#target.status);
   }
 
+  /** With `onlyIfWaiting`, only if it holds commands now. */
+  openCommandFile(onlyIfWaiting = false): void {
+    const { loop, logger, config: { properties, workingDir } } = this.#context;
+    const name = properties.get("wrapper.commandfile");
+    const path = name && resolve(workingDir, name);
+    if (!path || this.#hasCommandFile || onlyIfWaiting && !stat(path)?.size) return;
+    this.#hasCommandFile = true;
+    const isNew = properties.find("wrapper.commandfile.poll_interval");
+    const seconds = (isNew ? undefined : properties.get("wrapper.command.poll_interval")) ??
+      properties.get("wrapper.commandfile.poll_interval");
+    const allowTests = properties.get("wrapper.commandfile.enable_tests");
+    this.#files.push(
+      new CommandFile(loop, path, seconds, {
+        onLine: (line) => this.#command(line, allowTests),
+        onWarning: (message) => logger.log("WARN", message),
+      }),
+    );
+  }
+
   /** After the launch, which needs none of these. */
   openTheRest(anchor: string | undefined): void {
-    const { loop, logger, config: { properties, workingDir, file } } = this.#context;
+    const { loop, logger, config: { properties, file } } = this.#context;
     try {
       this.socket = new ControlSocket(
         loop,
@@ -54,19 +75,7 @@ export class Controls {
       if (!(error instanceof SystemError)) throw error;
       logger.log("WARN", `${error.message}.  'wrapper-init status' and its like will not work.`);
     }
-    const commandFile = properties.get("wrapper.commandfile");
-    if (commandFile !== undefined) {
-      const isNew = properties.find("wrapper.commandfile.poll_interval");
-      const seconds = (isNew ? undefined : properties.get("wrapper.command.poll_interval")) ??
-        properties.get("wrapper.commandfile.poll_interval");
-      const allowTests = properties.get("wrapper.commandfile.enable_tests");
-      this.#files.push(
-        new CommandFile(loop, resolve(workingDir, commandFile), seconds, {
-          onLine: (line) => this.#command(line, allowTests),
-          onWarning: (message) => logger.log("WARN", message),
-        }),
-      );
-    }
+    this.openCommandFile();
     if (anchor === undefined) return;
     const request: Request = {
       action: { type: "shutdown" },

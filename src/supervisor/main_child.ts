@@ -1,7 +1,7 @@
 // The JVM, or the plain command: launching it, signalling it, and hearing of its end.
 
 import { formatProblem, type Problem, Problems } from "../config/problem.ts";
-import { maskArguments } from "../config/secrets.ts";
+import { Masker } from "../config/secrets.ts";
 import { publishBridgeJar, type PublishedJar } from "../jvm/bridge_jar.ts";
 import { buildJavaCommand } from "../jvm/java_command.ts";
 import type { Event } from "../lifecycle/types.ts";
@@ -138,7 +138,7 @@ export class MainChild {
     const { properties } = config;
     const level = properties.get("wrapper.java.command.loglevel");
     if (level !== "NONE" && logger.wants(level)) {
-      maskArguments(command.argv).forEach((text, i) =>
+      new Masker(config.variables).arguments(command.argv).forEach((text, i) =>
         logger.log(level, `  Command[${i}] : ${text}`)
       );
     }

@@ -2,7 +2,7 @@
 
 import { POLLIN } from "../os/files.ts";
 import type { Loop } from "../os/loop.ts";
-import { becomeSubreaper, type Ending, waitAny } from "../os/processes.ts";
+import { becomeSubreaper, type Ending, ownChildren, waitAny } from "../os/processes.ts";
 import { readSignals } from "../os/signals.ts";
 
 /** A storm of orphans must not keep the loop from its other work. */
@@ -14,6 +14,8 @@ export interface Parent {
 }
 
 export class Reaper {
+  /** What a script started before it exec'd us, such as the `tee` that reads our output. */
+  readonly inherited = new Set<number>();
   orphansReaped = 0;
   onOrphan: (pid: number) => void = () => {};
   /** After each round; `anyLeft` is whether any child remains. */
@@ -29,7 +31,9 @@ export class Reaper {
       readSignals(signals);
       this.#reap();
     });
-    // A script that exec'd us may have left zombies, and their signal is long gone.
+    if (waitAny() === "none") return;
+    for (const pid of ownChildren()) this.inherited.add(pid);
+    // Some may be zombies already, whose signal is long gone.
     this.reapSoon();
   }
 
@@ -51,6 +55,7 @@ export class Reaper {
         this.#parents.delete(change.pid);
         parent.onEnd(change.ended);
       } else {
+        this.inherited.delete(change.pid);
         this.orphansReaped++;
         this.onOrphan(change.pid);
       }

@@ -90,6 +90,7 @@ class Run {
     const supervisor = this.#supervisor;
     // A stop that is already waiting saves the launch. A command gets its signals, as under tini.
     if (supervisor.config.file !== undefined) supervisor.takeSignals();
+    this.#guard(() => this.#controls.openCommandFile(true));
     supervisor.dispatch({ type: "begin" });
     this.#controls.openTheRest(supervisor.files.anchor);
     // Ever more rarely: each thing that happens for the first time brings in more such pages.

@@ -10,16 +10,16 @@ const GIVE_UP_MS = 1000;
 
 export class Sweeper {
   readonly #context: Context;
-  readonly #spared: ReadonlySet<number>;
+  readonly #eventCommands: ReadonlySet<number>;
   readonly #timer: Timer;
   #stage: "idle" | "due" | "asked" | "killed" = "idle";
   #hurry = false;
   #onDone: () => void = () => {};
 
-  /** `spared` are the running event commands. */
-  constructor(context: Context, spared: ReadonlySet<number>) {
+  /** `eventCommands` are the pids of those that run now; they are spared. */
+  constructor(context: Context, eventCommands: ReadonlySet<number>) {
     this.#context = context;
-    this.#spared = spared;
+    this.#eventCommands = eventCommands;
     this.#timer = context.loop.timer(() => this.#escalate());
     context.reaper.onReaped = (anyLeft) => this.#look(anyLeft);
   }
@@ -39,14 +39,7 @@ export class Sweeper {
   #look(anyLeft: boolean): void {
     if (this.#stage === "idle") return;
     const first = this.#stage === "due";
-    // A stopped process needs CONT to act on TERM. KILL is repeated for what was forked meanwhile.
-    const signals = first
-      ? [Signal.TERM, Signal.CONT]
-      : this.#stage === "killed"
-      ? [Signal.KILL]
-      : [];
-    const needsWalk = signals.length > 0 || this.#spared.size > 0;
-    const count = !anyLeft ? 0 : needsWalk ? signalDescendants(signals, this.#spared) : undefined;
+    const count = anyLeft ? this.#signalThoseLeft() : 0;
     if (count === 0) return this.#finish();
     if (!first) return;
     const { logger, config } = this.#context;
@@ -57,6 +50,16 @@ export class Sweeper {
     this.#stage = "asked";
     const grace = config.properties.get("wrapper.init.descendants.timeout");
     this.#timer.set(this.#hurry ? 0 : 1000 * grace);
+  }
+
+  /** Returns how many there are, if that is known. */
+  #signalThoseLeft(): number | undefined {
+    const spared = new Set([...this.#eventCommands, ...this.#context.reaper.inherited]);
+    // A stopped process needs CONT to act on TERM.
+    if (this.#stage === "due") return signalDescendants([Signal.TERM, Signal.CONT], spared);
+    // Repeated, for what was forked meanwhile.
+    if (this.#stage === "killed") return signalDescendants([Signal.KILL], spared);
+    return spared.size > 0 ? signalDescendants([], spared) : undefined;
   }
 
   #escalate(): void {

@@ -43,9 +43,21 @@ inContainer("podman stop drains, then stops cleanly, while exec shows the health
     )).output,
     /10001[^]*Read-only|Read-only[^]*10001/,
   );
+  const pid = (await on("inspect", "--format={{.State.Pid}}")).stdout.trim();
   const stopping = on("stop");
   await container.waitFor("Draining for 5 seconds.");
-  assert.equal(await health(), "1 not ready: draining\n");
+  // Podman refuses an exec into a container that it is stopping.
+  const draining = await box.finish([
+    "nsenter",
+    "-t",
+    pid,
+    "-p",
+    "-m",
+    "-n",
+    "/usr/local/bin/wrapper-init",
+    "health",
+  ]);
+  assert.deepEqual([draining.code, draining.stdout], [1, "not ready: draining\n"]);
   assert.deepEqual([await container.exit(), (await stopping).code], [0, 0]);
   assertInOrder(
     container.stdout,

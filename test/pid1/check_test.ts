@@ -66,6 +66,8 @@ test("check and the logged command mask what looks like a secret", async (box) =
     "java.additional.3": "-Djavax.net.ssl.keyStore=store.jks",
     "java.additional.4": "token=hunter2",
     "ntservice.password": "hunter2",
+    "set.DB_PASSWORD": "hunter2too",
+    "java.additional.5": "-Dlogin=me/%DB_PASSWORD%",
   });
   for (const verb of [["check"], ["check", "--json"], []]) {
     const run = box.run([...verb, "wrapper.conf"]);

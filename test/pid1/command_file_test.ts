@@ -117,8 +117,9 @@ test("RESTART in a bind-mounted file restarts a JVM once and empties the file", 
 });
 
 test("a file that is there at the start is executed", async (box) => {
-  box.command("STOP 9");
-  assert.equal(await box.start(simple("serve")).exit(), 9);
+  box.command("RESTART\nSTOP 9");
+  const init = box.start(simple("serve"));
+  assert.deepEqual([await init.exit(), init.count("Launching"), init.count("Ignored")], [9, 0, 1]);
 });
 
 for (const name of ["commandfile.poll_interval", "command.poll_interval"]) {

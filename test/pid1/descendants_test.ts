@@ -65,3 +65,10 @@ test("properties give a plain command restarts, a timeout and the command file",
   await until(() => init.descendants[0]?.name === "sleep");
   assert.deepEqual([await init.stop(), init.count("did not exit on request")], [137, 2]);
 });
+
+test("a reader that was started before the init is not swept away", async (box) => {
+  const init = await box.serve(simple("restart", "@again", "serve"), {
+    shell: 'exec "$@" > >(cat)',
+  });
+  assert.equal(init.count("remaining"), 0);
+});

@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
+import { chmodSync, cpSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
+import { FIXTURES } from "../../scripts/build/fixtures.ts";
 import { ROOT } from "../../scripts/build/tools.ts";
 import { assertInOrder, BINARY, plain, simple, test, testOnce } from "../support/box.ts";
-import { until } from "../support/process.ts";
+import { IS_ROOT, until } from "../support/process.ts";
 
 test("a WrapperSimpleApp runs with its options, arguments and working folder", async (box) => {
   box.write("work/here");
@@ -61,6 +62,28 @@ test("it runs with no writable disk", async (box) => {
   assert.equal(await init.exit(), 0);
   assert.match(init.stdout, /jvm 1 {4}\| fine/);
 });
+
+testOnce(
+  "where /proc cannot serve the bridge, it goes to a private folder and is removed",
+  async (box) => {
+    // A binary that its user cannot read runs undumpable, as one with file capabilities does.
+    const binary = box.write("init", readFileSync(BINARY), 0o711);
+    cpSync(FIXTURES, box.path("classes"), { recursive: true });
+    box.conf({
+      ...simple("property:java.class.path", "shell:stat -c %a tmp/*"),
+      "java.classpath.1": "classes",
+    });
+    mkdirSync(box.path("tmp"));
+    chmodSync(box.path("tmp"), 0o777);
+    const init = box.spawn(["setpriv", "--reuid", "65534", "env", binary, "wrapper.conf"], {
+      env: { TMPDIR: box.path("tmp") },
+    });
+    assert.equal(await init.exit(), 0);
+    assert.match(init.stdout, /tmp\/wrapper-init-\w+\/wrapper\.jar:classes\n.*700\n/);
+    assert.deepEqual(readdirSync(box.path("tmp")), []);
+  },
+  { ignore: !IS_ROOT },
+);
 
 const orphans = "shell:for i in $(seq 300); do setsid -f true; done";
 

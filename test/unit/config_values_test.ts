@@ -32,6 +32,10 @@ for (const [name, text, value, warning] of doubtful) {
   });
 }
 
+testOnce("a timeout may be quoted or have a fraction", (box) => {
+  assert.equal(load(box, 'wrapper.shutdown.timeout="1.5"').get("wrapper.shutdown.timeout"), 1.5);
+});
+
 testOnce("near misses get a suggestion", (box) => {
   const misses = {
     "wrapper.shutdown.timout": "wrapper.shutdown.timeout",

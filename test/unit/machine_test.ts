@@ -186,6 +186,11 @@ Deno.test("the deadline covers the drain and outranks a blocking command", () =>
   assert.equal(world.running().ask(TERM).tickUntil(isKilled).clock, 8);
 });
 
+Deno.test("a TERM that follows the JVM's own exit still starts the deadline", () => {
+  const world = new World({ stopDeadline: 8 }).running().send({ type: "stopped", code: 0 }).end(0);
+  assert.equal(world.ask(TERM).timers.get("deadline"), 8);
+});
+
 Deno.test("a failed launch is never retried within the same turn", () => {
   const world = new World({ restartDelay: 0, maxFailures: 99 });
   world.spawnFails = true;
