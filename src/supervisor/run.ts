@@ -1,15 +1,15 @@
 // The init from start to finish: set up, run the loop, and leave in good order.
 
 import type { Config } from "../config/config.ts";
-import { now, sleep } from "../os/clock.ts";
-import { hasSpareDescriptors, writeAll } from "../os/files.ts";
+import { now } from "../os/clock.ts";
+import { hasSpareDescriptors } from "../os/files.ts";
 import { SystemError } from "../os/libc.ts";
-import { signalOnParentDeath, signalProcess, waitAny } from "../os/processes.ts";
-import { Signal } from "../os/signal_names.ts";
+import { signalOnParentDeath } from "../os/processes.ts";
 import { changeFolder, releaseStartupPages, setUmask } from "../os/system.ts";
 import { VERSION } from "../version.ts";
 import type { Flags } from "./context.ts";
 import { Controls } from "./controls.ts";
+import { stopByHand } from "./last_resort.ts";
 import { statusOf } from "./report.ts";
 import { writeTerminationLog } from "./state_files.ts";
 import { Supervisor } from "./supervisor.ts";
@@ -58,7 +58,9 @@ class Run {
       const code = this.#errors > 0 ? INTERNAL_ERROR : supervisor.exitCode!;
       return this.#leave(code, supervisor.state.reason);
     } catch (error) {
-      return this.#lastResort(error);
+      const seconds = supervisor.config.properties.get("wrapper.shutdown.timeout");
+      stopByHand(supervisor.child.pid, seconds, error);
+      return INTERNAL_ERROR;
     }
   }
 
@@ -171,26 +173,5 @@ class Run {
       if (supervisor.state.hurried) hurriedAt = Math.min(hurriedAt, now());
       return Math.min(progressAt + 1000 * seconds, hurriedAt + HURRIED_FLUSH_MS);
     });
-  }
-
-  /** Our own machinery is broken. The child still gets a clean stop, by the simplest means. */
-  #lastResort(error: unknown): number {
-    const { child: { pid }, config } = this.#supervisor;
-    if (pid !== undefined) {
-      signalProcess(pid, Signal.TERM);
-      const end = now() + 1000 * (config.properties.get("wrapper.shutdown.timeout") || 30);
-      let change = waitAny();
-      for (
-        ;
-        change !== "none" && (change === "running" || change.pid !== pid);
-        change = waitAny()
-      ) {
-        if (now() > end) signalProcess(pid, Signal.KILL);
-        if (now() > end + 1000) break;
-        if (change === "running") sleep(20);
-      }
-    }
-    writeAll(2, `wrapper  | Internal error: ${error}\n`);
-    return INTERNAL_ERROR;
   }
 }

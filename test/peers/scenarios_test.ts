@@ -107,14 +107,11 @@ const SCENARIOS = {
       `Tanuki's ${name}`,
       [{ ...main(launcher("Simple"), shipped(name), "3"), "jvm_exit.timeout": 2 }],
     ]),
-    ...[
-      "SimpleWrapperListener",
-      "NestedWrapperListener",
-      "StopWhileStarting",
-      "Restarter",
-      "SlowStop",
-    ]
+    ...["SimpleWrapperListener", "NestedWrapperListener", "SlowStop"]
       .map((name) => [`Tanuki's ${name}`, [main(shipped(name))]]),
+    // These restart until the init gives up, which is never exit code 0 with us.
+    ...["StopWhileStarting", "Restarter"]
+      .map((name) => [`Tanuki's ${name}`, [main(shipped(name)), undefined, { code: 1 }]]),
   ]),
 };
 
