@@ -35,12 +35,15 @@ const MEASURES = {
 
 type Sample = Partial<Record<keyof typeof MEASURES, number>>;
 
-function contextSwitches(pid: number): number {
-  return readdirSync(`/proc/${pid}/task`).flatMap((task) =>
-    ["", "non"].map((kind) =>
-      procField(`${pid}/task/${task}/status`, `${kind}voluntary_ctxt_switches`)
-    )
-  ).reduce((a, b) => a + b);
+/** By thread, since a thread that ends takes its count with it. */
+function contextSwitches(pid: number): Map<string, number> {
+  return new Map(
+    readdirSync(`/proc/${pid}/task`).map((task) => {
+      const count = (kind: string) =>
+        procField(`${pid}/task/${task}/status`, `${kind}_ctxt_switches`) || 0;
+      return [task, count("voluntary") + count("nonvoluntary")];
+    }),
+  );
 }
 
 async function idle(init: Init): Promise<Sample> {
@@ -50,7 +53,8 @@ async function idle(init: Init): Promise<Sample> {
   const { pids } = subject;
   const before = contextSwitches(pids[0]);
   await pause(IDLE_MS);
-  const switches = (contextSwitches(pids[0]) - before) / (IDLE_MS / 1000);
+  const switches = [...contextSwitches(pids[0])]
+    .reduce((sum, [task, count]) => sum + count - (before.get(task) ?? 0), 0) / (IDLE_MS / 1000);
   const each = pids.map((pid) => procField(`${pid}/smaps_rollup`, "Pss") / 1024);
   return {
     launch,

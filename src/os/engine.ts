@@ -1,5 +1,5 @@
-// The one place that tells Deno from Bun. Both offer the same three things under different names:
-// calling a C function, viewing native memory, and taking a buffer's address.
+// The one place that tells Deno from Bun. Both offer the same things under different names: calling
+// a C function, viewing native memory, and taking a buffer's address.
 
 /** A C parameter: `i` is an int, `l` a long or an address, `p` a buffer or null. */
 export type CType = "i" | "l" | "p";
@@ -11,6 +11,13 @@ interface Engine {
   bind(symbol: string, parameters: CType[], result: "i" | "l"): CFunction;
   view(address: number, length: number): ArrayBuffer;
   addressOf(buffer: Uint8Array<ArrayBuffer>): number;
+  /** Without its event loop, Bun puts off a full collection for long. V8 needs no help. */
+  collectGarbage(): void;
+}
+
+interface BunGlobal {
+  version: string;
+  gc(now: boolean): void;
 }
 
 interface BunFfi {
@@ -25,11 +32,11 @@ const LIBC = "libc.so.6";
 // A library handle that is collected takes its functions with it.
 const handles: object[] = [];
 
-function bunEngine(version: string): Engine {
+function bunEngine(bun: BunGlobal): Engine {
   const ffi = process.getBuiltinModule("bun:ffi") as BunFfi;
   const types = { i: "i32", l: "i64_fast", p: "ptr" };
   return {
-    name: `bun ${version}`,
+    name: `bun ${bun.version}`,
     bind(symbol, parameters, result) {
       const signature = { args: parameters.map((type) => types[type]), returns: types[result] };
       const library = ffi.dlopen(LIBC, { [symbol]: signature });
@@ -38,6 +45,7 @@ function bunEngine(version: string): Engine {
     },
     view: (address, length) => ffi.toArrayBuffer(address, 0, length),
     addressOf: (buffer) => ffi.ptr(buffer),
+    collectGarbage: () => bun.gc(true),
   };
 }
 
@@ -56,9 +64,10 @@ function denoEngine(): Engine {
     view: (address, length) =>
       Deno.UnsafePointerView.getArrayBuffer(Deno.UnsafePointer.create(BigInt(address))!, length),
     addressOf: (buffer) => Number(Deno.UnsafePointer.value(Deno.UnsafePointer.of(buffer))),
+    collectGarbage() {},
   };
 }
 
-const bun = (globalThis as { Bun?: { version: string } }).Bun;
+const bun = (globalThis as { Bun?: BunGlobal }).Bun;
 
-export const engine: Engine = bun ? bunEngine(bun.version) : denoEngine();
+export const engine: Engine = bun ? bunEngine(bun) : denoEngine();
