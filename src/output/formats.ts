@@ -1,9 +1,10 @@
-// How lines are laid out: in columns, untouched, or as JSON.
+// How lines are laid out: in columns, or untouched.
 
 import type { Level } from "../lifecycle/actions.ts";
 import { localTime, now } from "../os/clock.ts";
 import { toBytes } from "../os/text.ts";
 import { type Backlog, countLines, NEWLINE } from "./backlog.ts";
+import { jsonFormat } from "./json.ts";
 
 /** Where lines come from. The object's identity tells whose unfinished line is whose. */
 export interface Writer {
@@ -130,38 +131,7 @@ function columns(letters: string): Format {
   };
 }
 
-const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
-
-function isJsonObject(line: string): boolean {
-  if (!line.trimStart().startsWith("{") || line.includes("\ufffd")) return false;
-  try {
-    JSON.parse(line);
-    return true;
-  } catch {
-    return false;
-  }
-}
-
-function json(): Format {
-  const unfinished = new WeakSet<Writer>();
-  return (page, writer, bytes) => {
-    const { level, source, stream = null } = writer;
-    const head = JSON.stringify({ time: new Date().toISOString(), level, source, stream });
-    const wrap = (message: string, more = "") =>
-      `${head.slice(0, -1)},"message":${JSON.stringify(message)}${more}}\n`;
-    const lines = decoder.decode(bytes).split("\n");
-    const rest = lines.pop();
-    const continuing = unfinished.has(writer);
-    const whole = lines.map((line, i) =>
-      (i > 0 || !continuing) && isJsonObject(line) ? `${line}\n` : wrap(line.replace(/\r$/, ""))
-    );
-    if (rest) unfinished.add(writer);
-    else unfinished.delete(writer);
-    page.backlog.append(toBytes(whole.join("") + (rest ? wrap(rest, ',"partial":true') : "")));
-  };
-}
-
 /** `name` is JSON or format letters. */
 export function formatNamed(name: string): Format {
-  return name === "JSON" ? json() : name === "M" ? untouched : columns(name);
+  return name === "JSON" ? jsonFormat() : name === "M" ? untouched : columns(name);
 }

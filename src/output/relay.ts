@@ -1,5 +1,6 @@
 // Reads children's output, cuts it at line ends, scans it and hands it to the logger.
 
+import { engine } from "../os/engine.ts";
 import { bytesWaiting, close, POLLIN, read } from "../os/files.ts";
 import { wouldBlock } from "../os/libc.ts";
 import type { Loop, Timer, Watch } from "../os/loop.ts";
@@ -12,9 +13,12 @@ import { type OnMatch, Scanner } from "./scanner.ts";
 
 /** A longer line goes out in pieces. Untouched pages of the buffer take no memory. */
 const MAX_LINE_BYTES = 1 << 20;
-export const READ_BYTES = 256 << 10;
+/** Small, since prefixes can make a read of empty lines a hundred times as long. */
+const READ_BYTES = 64 << 10;
 /** With this much waiting for a reader, no more is read, and the child's writes block. */
 const MAX_PRESSURE = 64 << 10;
+/** Keeps the little garbage of each read from adding up. */
+const BYTES_PER_COLLECTION = 64 << 20;
 
 /** What to look for in a stream. Within one set, the first pattern that a line matches wins. */
 export interface TriggerSet {
@@ -47,6 +51,12 @@ export class Relay {
     const stream = new Stream(this, fd, writer, triggers);
     this.streams.add(stream);
     return stream;
+  }
+
+  count(bytes: number): void {
+    const before = Math.floor(this.bytesRelayed / BYTES_PER_COLLECTION);
+    this.bytesRelayed += bytes;
+    if (Math.floor(this.bytesRelayed / BYTES_PER_COLLECTION) > before) engine.collectGarbage();
   }
 
   /** Call it when the logger's backlog has changed. */
@@ -119,7 +129,7 @@ export class Stream {
       if (!wouldBlock(count)) this.#end();
       return 0;
     }
-    this.#relay.bytesRelayed += count;
+    this.#relay.count(count);
     this.#held += count;
     const lastEnd = bytes.subarray(from, this.#held).lastIndexOf(NEWLINE);
     if (lastEnd >= 0) {

@@ -4,8 +4,11 @@ import { now } from "../os/clock.ts";
 import { close, growPipe, makePipe, type Pipe } from "../os/files.ts";
 import { spawn, type SpawnOptions } from "../os/spawn.ts";
 import type { Config } from "../config/config.ts";
-import { READ_BYTES, type Stream, type TriggerSet } from "../output/relay.ts";
+import { type Stream, type TriggerSet } from "../output/relay.ts";
 import type { Context } from "./context.ts";
+
+/** Lets the child write on while the last read is being handled. */
+const PIPE_BYTES = 256 << 10;
 
 export interface Started {
   pid: number;
@@ -31,7 +34,7 @@ export function startCaptured(
   const pipes: Pipe[] = [];
   try {
     while (needsRelay(config) && pipes.length < 2) pipes.push(makePipe());
-    for (const pipe of pipes) growPipe(pipe.reader, READ_BYTES);
+    for (const pipe of pipes) growPipe(pipe.reader, PIPE_BYTES);
     const streams = [options.streams?.[0], ...pipes.map((pipe) => pipe.writer)];
     const pid = spawn({ ...options, streams, signals: inheritedSignals });
     const writer = { level: "INFO", source, pid, since: now() } as const;

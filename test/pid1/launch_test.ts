@@ -57,8 +57,11 @@ test("the last lines of a JVM that halts are all relayed", async (box) => {
 });
 
 test("it runs with no writable disk", async (box) => {
-  const shell = `mount -o remount,bind,ro / && ! touch /tmp/probe-$$ 2>&- && exec "$@"`;
-  const init = box.start(simple("say:fine"), { shell: `mount --bind / / && ${shell}` });
+  const readOnly = (folder) => `mount -o remount,bind,ro ${folder}`;
+  const shell = `mount --rbind /tmp /tmp && ${readOnly("/tmp")} && ${
+    readOnly("/")
+  } && [ ! -w /tmp ] && exec "$@"`;
+  const init = box.start(simple("say:fine"), { shell });
   assert.equal(await init.exit(), 0);
   assert.match(init.stdout, /jvm 1 {4}\| fine/);
 });

@@ -56,7 +56,7 @@ test("JSON is one object a line, and an object is left intact", async (box) => {
   box.write(
     "bytes",
     Buffer.concat([
-      Buffer.from('{"own": 1.0}\n{broken\n"q"\t\x1b\r\n'),
+      Buffer.from('{"own": 1.0}\n{broken}\n"q"\t\x1b\r\n'),
       Buffer.from([0xff, 10]),
       Buffer.alloc(3_000_000, "日"),
       Buffer.from("\nlast"),
@@ -76,7 +76,7 @@ test("JSON is one object a line, and an object is left intact", async (box) => {
   const text = records.filter((r) => r.stream === "stdout").map((r) =>
     r.message + (r.partial ? "" : "\n")
   ).join("");
-  assert.ok(text === `{broken\n"q"\t\x1b\n\ufffd\n${"日".repeat(1_000_000)}\nlast\n`);
+  assert.ok(text === `{broken}\n"q"\t\x1b\n\ufffd\n${"日".repeat(1_000_000)}\nlast\n`);
   assert.ok(records.some((record) => record.level === "ERROR" && record.source === "wrapper"));
 });
 
@@ -112,6 +112,17 @@ testOnce("a line of 200 MB passes whole, in bounded memory", async (box) => {
   await init.stop();
   await counter.waitFor(/^ *1 +200000012$/);
 });
+
+for (const format of ["JSON", "LPZM"]) {
+  testOnce(`a flood of empty lines takes bounded memory in format ${format}`, async (box) => {
+    const script = "yes '' | head -n 3000000; touch done; exec sleep 1000";
+    const init = command(box, [`console.format=${format}`], script, {
+      shell: 'exec "$@" > /dev/null',
+    });
+    await box.waitForFile("done");
+    assert.ok(peakMegabytes(init) < 64);
+  });
+}
 
 testOnce("rolling by size keeps every line, in files of about maxsize", async (box) => {
   box.write("logs/app.log");
