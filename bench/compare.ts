@@ -80,8 +80,9 @@ async function flooded(init: Init): Promise<Sample> {
 }
 
 async function early(init: Init): Promise<Sample> {
-  if (init === "Tanuki") return {};
-  const argv = { "wrapper-init": [BINARY], "deno run": DENO_RUN, "tini": [TINI] }[init];
+  // tini's mask does not show in /proc while it waits for signals, so this method cannot time it.
+  if (init === "Tanuki" || init === "tini") return {};
+  const argv = init === "deno run" ? DENO_RUN : [BINARY];
   const subject = new Subject().prepare([...argv, "--", "sleep", "100"]);
   const pid = await until(() => subject.pids[0]);
   await subject.go();
