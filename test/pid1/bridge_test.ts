@@ -126,12 +126,12 @@ test("signalStarting and signalStopping extend the timeouts", async (box) => {
       "serve",
       "@start",
       "starting:60000",
-      "sleep:1500",
+      "sleep:3500",
       "@stop",
       "stopping:60000",
       "sleep:1500",
     ),
-    "startup.timeout": 1,
+    "startup.timeout": 3,
     "shutdown.timeout": 1,
   });
   assert.deepEqual([await init.stop(), init.stderr], [0, ""]);
