@@ -40,12 +40,12 @@ export class Controls {
     this.#http = serveHttp(loop, address, properties.get("wrapper.name"), this.#target.status);
   }
 
-  /** With `onlyIfWaiting`, only if it holds commands now. */
-  openCommandFile(onlyIfWaiting = false): void {
+  /** With `onlyIfPresent`, only if the file is there now. */
+  openCommandFile(onlyIfPresent = false): void {
     const { loop, logger, config: { properties, workingDir } } = this.#context;
     const name = properties.get("wrapper.commandfile");
     const path = name && resolve(workingDir, name);
-    if (!path || this.#hasCommandFile || onlyIfWaiting && !stat(path)?.size) return;
+    if (!path || this.#hasCommandFile || onlyIfPresent && !stat(path)) return;
     this.#hasCommandFile = true;
     const isNew = properties.find("wrapper.commandfile.poll_interval");
     const seconds = (isNew ? undefined : properties.get("wrapper.command.poll_interval")) ??

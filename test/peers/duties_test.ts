@@ -90,7 +90,7 @@ const AS_TINI = {
       "-p",
       "SIGUSR1",
       "--",
-      ...sh(`trap 'echo orphaned; touch done; exit' USR1; touch ready; ${WAIT}`),
+      ...sh(`trap 'echo orphaned; touch done; exit' USR1; ${WAIT.replace(";", "; touch ready;")}`),
     ],
     0,
     {

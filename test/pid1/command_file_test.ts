@@ -36,6 +36,8 @@ for (const [place, [file, shell, needsRoot]] of Object.entries(PLACES)) {
     testOnce(`${name}, ${place}`, async (box) => {
       const init = watch(box, shell);
       await init.waitFor("up");
+      // The folder is watched only after the launch; an answer shows that it is.
+      await box.waitUntilReady(init);
       await body(box, init);
     }, { ignore: needsRoot && !IS_ROOT });
 

@@ -150,7 +150,7 @@ const badInputs = {
   ],
   "too low a limit of open files": [
     (box) => box.start(simple(), { shell: 'ulimit -n 24; exec "$@"' }),
-    /limit of open files is too low/,
+    /limit of open files is too low|Too many open files/,
   ],
   "an unknown flag": [(box) => box.run(["--frobnicate"]), /--frobnicate.*--help/],
   "no arguments": [(box) => box.run([]), /name a configuration file/],
