@@ -24,7 +24,6 @@ const BUNDLES = {
     dependencies: true,
   },
   qemu: { packages: ["qemu-user-static=1:7.2*", "libc6-arm64-cross=2.36-*"] },
-  musl: { packages: ["musl=1.2.3-*"] },
 } as const satisfies Record<string, Bundle>;
 
 export type BundleName = keyof typeof BUNDLES;

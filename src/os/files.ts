@@ -10,7 +10,6 @@ export const Open = {
   WRITE: 1,
   READ_WRITE: 2,
   CREATE: 0o100,
-  EXCLUSIVE: 0o200,
   TRUNCATE: 0o1000,
   APPEND: 0o2000,
   NO_FOLLOW: process.arch === "arm64" ? 0o100000 : 0o400000,

@@ -13,8 +13,6 @@ export const Change = {
   DELETE: 0x200,
   DELETE_SELF: 0x400,
   MOVE_SELF: 0x800,
-  /** The watch is gone. */
-  IGNORED: 0x8000,
 } as const;
 
 export interface Notification {

@@ -9,7 +9,6 @@ const SIGNATURES = {
   access: "pi>i",
   bind: "ipi>i",
   chdir: "p>i",
-  clock_gettime: "ip>i",
   close: "i>i",
   connect: "ipi>i",
   fcntl: "iil>i",
@@ -86,12 +85,9 @@ for (const name of Object.keys(SIGNATURES) as Name[]) {
 
 /** The numbers are the same on x64 and arm64. */
 export const Errno = {
-  EPERM: 1,
   ENOENT: 2,
   EINTR: 4,
   ENOEXEC: 8,
-  EBADF: 9,
-  ECHILD: 10,
   EAGAIN: 11,
   ENOMEM: 12,
   EACCES: 13,
@@ -100,9 +96,6 @@ export const Errno = {
   EMFILE: 24,
   ETXTBSY: 26,
   EPIPE: 32,
-  ELOOP: 40,
-  EMSGSIZE: 90,
-  ECONNRESET: 104,
 } as const;
 
 /** Turns C's "-1 and errno" into one number: the result, or minus the error. */
