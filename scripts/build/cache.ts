@@ -9,6 +9,7 @@ import {
   readFileSync,
   renameSync,
   rmSync,
+  writeFileSync,
 } from "node:fs";
 import { CACHE, run } from "./tools.ts";
 
@@ -34,6 +35,16 @@ export function cached(name: string, make: (staging: string) => string): string 
     }
     return path;
   });
+}
+
+/** Runs `make`, unless `output` was last made from the same `inputs`, which are files. */
+export function makeIfStale(output: string, inputs: readonly string[], make: () => void): void {
+  const stamp = `${output}.stamp`;
+  const key = sha256(...inputs.flatMap((path) => [path, readFileSync(path)]));
+  if (existsSync(output) && existsSync(stamp) && readFileSync(stamp, "utf8") === key) return;
+  rmSync(stamp, { force: true });
+  make();
+  writeFileSync(stamp, key);
 }
 
 export function sha256(...parts: (string | Uint8Array)[]): string {

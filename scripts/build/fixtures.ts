@@ -2,6 +2,7 @@
 // jar, as a user's application was.
 
 import { mkdirSync, rmSync } from "node:fs";
+import { makeIfStale } from "./cache.ts";
 import { debian } from "./debian.ts";
 import { filesUnder, javac, ROOT } from "./tools.ts";
 
@@ -17,8 +18,10 @@ export function tanuki(): { wrapper: string; jar: string; libraries: string } {
 }
 
 export function compileFixtures(): void {
-  rmSync(FIXTURES, { recursive: true, force: true });
-  mkdirSync(FIXTURES, { recursive: true });
   const sources = ["test/fixtures", "bench"].flatMap((at) => filesUnder(`${ROOT}/${at}`, ".java"));
-  javac(sources, FIXTURES, ["-cp", tanuki().jar]);
+  makeIfStale(FIXTURES, sources, () => {
+    rmSync(FIXTURES, { recursive: true, force: true });
+    mkdirSync(FIXTURES, { recursive: true });
+    javac(sources, FIXTURES, ["-cp", tanuki().jar]);
+  });
 }
