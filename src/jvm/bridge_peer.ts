@@ -4,6 +4,7 @@
 import { AT_FDCWD, listFolder, readLink, statAt } from "../os/file_system.ts";
 import { readSmallFile } from "../os/files.ts";
 import { Errno, syscall } from "../os/libc.ts";
+import { descendantsIn, livingProcesses } from "../os/process_table.ts";
 import { pidInProc } from "../os/processes.ts";
 import { OWN_PID } from "../os/self.ts";
 
@@ -18,12 +19,12 @@ export function identifyPeer(fd: number): Peer {
   const socket = peerSocket(fd);
   if (!socket) return { isOurs: false, why: "/proc/self/net/tcp does not show whose it is" };
   let hiddenMatch = false;
-  for (const { pid, users } of descendants()) {
+  for (const pid of descendantsIn(livingProcesses(), pidInProc() ?? -1)) {
     const links = listFolder(`/proc/${pid}/fd`).map((name) => readLink(`/proc/${pid}/fd/${name}`));
     if (links.includes(`socket:[${socket.inode}]`)) {
       return { isOurs: true, pid: pidInProc() === OWN_PID ? pid : undefined };
     }
-    hiddenMatch ||= users.includes(socket.user) && !links.some(Boolean) && isHidden(pid);
+    hiddenMatch ||= !links.some(Boolean) && usersOf(pid).includes(socket.user) && isHidden(pid);
   }
   if (hiddenMatch) return { isOurs: true, pid: undefined };
   return { isOurs: false, why: `its process, of user ${socket.user}, is not one of the init's` };
@@ -59,16 +60,7 @@ function peerSocket(fd: number): { user: string; inode: string } | undefined {
   }
 }
 
-/** Every living process under the init, with the pid that /proc gives it. */
-function descendants(): { pid: number; users: string[] }[] {
-  const all = listFolder("/proc").map(Number).filter((pid) => pid > 0).flatMap((pid) => {
-    const status = readSmallFile(`/proc/${pid}/status`) ?? "";
-    const [, parent, users] = status.match(/^State:\t[^Z][^]*?^PPid:\t(\d+)[^]*?^Uid:\t(.*)/m) ??
-      [];
-    return parent ? [{ pid, parent: Number(parent), users: users.split("\t") }] : [];
-  });
-  const children = Map.groupBy(all, ({ parent }) => parent);
-  const family = new Set(children.get(pidInProc() ?? -1));
-  for (const { pid } of family) children.get(pid)?.forEach((child) => family.add(child));
-  return [...family];
+/** The real, effective, saved and file system user. */
+function usersOf(pid: number): string[] {
+  return readSmallFile(`/proc/${pid}/status`)?.match(/^Uid:\t(.*)/m)?.[1].split("\t") ?? [];
 }

@@ -3,6 +3,7 @@
 import { listFolder, readLink } from "./file_system.ts";
 import { readSmallFile } from "./files.ts";
 import { Errno, libc, orErrno, SystemError } from "./libc.ts";
+import { allProcesses, descendantsIn, processStat } from "./process_table.ts";
 import { OWN_PID } from "./self.ts";
 
 const WNOHANG_WUNTRACED = 3;
@@ -75,37 +76,23 @@ export function pidInProc(): number | undefined {
   return Number(readLink("/proc/self")) || undefined;
 }
 
-/** NaN if there is no such process. */
-function parentOf(pid: number): number {
-  const fields = readSmallFile(`/proc/${pid}/stat`);
-  // The name, in parentheses, may hold anything; the state and the parent follow it.
-  return Number(fields?.slice(fields.lastIndexOf(")")).split(" ", 3)[2]);
-}
-
 /** Those in or under `spared` are left out. None if /proc is not our namespace's. */
 export function descendantsOf(root: number, spared: ReadonlySet<number> = new Set()): number[] {
   if (pidInProc() !== OWN_PID) return [];
-  const children = childrenByParent(spared);
-  const family = new Set(children.get(root));
-  for (const pid of family) children.get(pid)?.forEach((child) => family.add(child));
-  return [...family];
+  return descendantsIn(allProcesses().filter(({ pid }) => !spared.has(pid)), root);
 }
 
 /** The child of ours that is `pid` or an ancestor of it. Undefined if `pid` is no descendant. */
 export function ownChildAbove(pid: number): number | undefined {
   if (pidInProc() !== OWN_PID) return undefined;
-  for (let parent; (parent = parentOf(pid)) > 0; pid = parent) {
+  for (let parent; (parent = processStat(pid)?.parent); pid = parent) {
     if (parent === OWN_PID) return pid;
   }
 }
 
-function childrenByParent(without: ReadonlySet<number>): Map<number, number[]> {
-  const pids = listFolder("/proc").map(Number).filter((pid) => pid > 0 && !without.has(pid));
-  return Map.groupBy(pids, parentOf);
-}
-
 export function ownChildren(): number[] {
-  return pidInProc() === OWN_PID && childrenByParent(new Set()).get(OWN_PID) || [];
+  if (pidInProc() !== OWN_PID) return [];
+  return allProcesses().filter(({ parent }) => parent === OWN_PID).map(({ pid }) => pid);
 }
 
 /**

@@ -4,9 +4,10 @@
 //
 // Every function returns minus the error if it fails. `describeFileError` puts that into words.
 
-import { AT_FDCWD, type FileInfo, statAt, statOf } from "./file_system.ts";
+import { AT_FDCWD, type FileInfo, stat, statAt, statOf } from "./file_system.ts";
 import { close, O_CLOEXEC, O_NONBLOCK, Open } from "./files.ts";
 import { describeErrno, Errno, libc, syscall } from "./libc.ts";
+import { dirname } from "./paths.ts";
 import { fromBytes, toCString } from "./text.ts";
 
 const OPENAT = { x64: 257, arm64: 56 };
@@ -211,9 +212,10 @@ export function renameSafely(from: string, to: string): number {
   return atPlace(from, false, (source) => atPlace(to, false, (target) => renameAt(source, target)));
 }
 
-/** Fails with EEXIST if the name is taken, by a link too. */
-export function makeFolderSafely(path: string, mode = 0o777): number {
-  return atPlace(path, false, ({ folder, name }) => {
-    return syscall(MKDIRAT, folder, toCString(name), mode);
-  });
+/** As `mkdir -p`. */
+export function makeFoldersSafely(path: string, mode = 0o777): number {
+  if (stat(path)) return 0;
+  const parent = dirname(path);
+  return (parent === path ? 0 : makeFoldersSafely(parent, mode)) ||
+    atPlace(path, false, ({ folder, name }) => syscall(MKDIRAT, folder, toCString(name), mode));
 }

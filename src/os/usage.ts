@@ -1,7 +1,7 @@
 // How much memory and CPU time a process has used.
 
-import { readSmallFile } from "./files.ts";
 import { libc, syscall } from "./libc.ts";
+import { processStat } from "./process_table.ts";
 import { pidInProc } from "./processes.ts";
 import { OWN_PID } from "./self.ts";
 
@@ -20,17 +20,14 @@ export interface ProcessUsage {
 
 /** Undefined if there is no such process, or if /proc belongs to another PID namespace. */
 export function processUsage(pid: number | null | undefined): ProcessUsage | undefined {
-  const text = pid && pidInProc() === OWN_PID ? readSmallFile(`/proc/${pid}/stat`) : undefined;
-  if (!text) return undefined;
-  // The name, in parentheses, is field 2 and may hold anything. The numbers are those of proc(5).
-  const fields = text.slice(text.lastIndexOf(")")).split(" ");
-  const field = (number: number) => Number(fields[number - 2]);
+  const stat = pid && pidInProc() === OWN_PID ? processStat(pid) : undefined;
+  if (!stat) return undefined;
   return {
-    userSeconds: field(14) / TICKS_PER_SECOND,
-    systemSeconds: field(15) / TICKS_PER_SECOND,
-    threads: field(20),
-    virtualBytes: field(23),
-    residentBytes: field(24) * libc.getauxval(AT_PAGESZ),
+    userSeconds: stat.userTicks / TICKS_PER_SECOND,
+    systemSeconds: stat.systemTicks / TICKS_PER_SECOND,
+    threads: stat.threads,
+    virtualBytes: stat.virtualBytes,
+    residentBytes: stat.residentPages * libc.getauxval(AT_PAGESZ),
   };
 }
 

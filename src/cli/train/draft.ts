@@ -3,13 +3,13 @@
 
 import type { Config } from "../../config/config.ts";
 import { ARCHIVE_NAMES, type CacheRecord, RECORD_NAME, stampOf } from "../../jvm/cache_record.ts";
-import { listFolder, stat } from "../../os/file_system.ts";
+import { listFolder } from "../../os/file_system.ts";
 import { close, Open, writeAll } from "../../os/files.ts";
 import { libc, must, syscall } from "../../os/libc.ts";
 import { dirname } from "../../os/paths.ts";
 import {
   describeFileError,
-  makeFolderSafely,
+  makeFoldersSafely,
   openSafely,
   removeSafely,
   renameSafely,
@@ -36,16 +36,10 @@ function withOpen(path: string, flags: number, action: (fd: number) => void): vo
   }
 }
 
-function makeFolders(path: string): void {
-  if (stat(path)) return;
-  makeFolders(dirname(path));
-  checked(makeFolderSafely(path), `create the folder ${path}`);
-}
-
 /** A new folder in `folder`, in which the JVM's user can write. */
 export function makeDraft(config: Config, folder: string): string {
   const draft = `${folder}/draft-${randomHex(6)}`;
-  makeFolders(draft);
+  checked(makeFoldersSafely(draft), `create the folder ${draft}`);
   const user = childUser(config);
   if (user) {
     withOpen(

@@ -5,6 +5,7 @@ import { now } from "../../os/clock.ts";
 import { readLink } from "../../os/file_system.ts";
 import { readSmallFile } from "../../os/files.ts";
 import type { Timer } from "../../os/loop.ts";
+import { processStat } from "../../os/process_table.ts";
 import type { Transition } from "../../supervisor/context.ts";
 import type { Supervisor } from "../../supervisor/supervisor.ts";
 import { firstClassFolder } from "./class_folders.ts";
@@ -76,10 +77,8 @@ export class TrainingRun {
 
   #hasComeToRest(pid: number | undefined): boolean {
     this.#readySince ??= now();
-    const line = readSmallFile(`/proc/${pid}/stat`) ?? "";
-    // The user and system times are the 12th and 13th fields after the name.
-    const ticks = line.slice(line.lastIndexOf(")") + 2).split(" ").slice(11, 13)
-      .reduce((sum, field) => sum + Number(field), 0);
+    const stat = processStat(pid);
+    const ticks = stat ? stat.userTicks + stat.systemTicks : 0;
     if (ticks - this.#rest.ticks > REST_TICKS) this.#rest = { since: now(), ticks };
     return now() - this.#rest.since >= REST_MS || now() - this.#readySince >= MAX_RESTLESS_MS;
   }

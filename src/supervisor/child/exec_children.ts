@@ -1,8 +1,7 @@
 // The children of WrapperManager.exec. The sweep after a JVM ends them, less the detached ones.
 
-import { listFolder } from "../../os/file_system.ts";
-import { readSmallFile } from "../../os/files.ts";
 import type { Timer } from "../../os/loop.ts";
+import { livingProcesses, processStat } from "../../os/process_table.ts";
 import type { Context } from "../context.ts";
 
 /** The init does not hear of a child's end, so the list is weeded when it has grown by this many. */
@@ -15,15 +14,6 @@ interface Child {
   /** With the pid, it tells this process from a later one. */
   startTime: string;
   isDetached: boolean;
-}
-
-/** Undefined for a process that is gone or a zombie. */
-function factsOf(pid: number): { pid: number; group: number; startTime: string } | undefined {
-  const line = readSmallFile(`/proc/${pid}/stat`);
-  // The fields follow the name, which is in parentheses and may hold anything.
-  const fields = line?.slice(line.lastIndexOf(")") + 2).split(" ");
-  if (!fields || fields[0] === "Z") return undefined;
-  return { pid, group: Number(fields[2]), startTime: fields[19] };
 }
 
 export class ExecChildren {
@@ -43,8 +33,8 @@ export class ExecChildren {
 
   /** `text` is `PID attached` or `PID detached`. */
   hear(text: string): void {
-    const facts = factsOf(parseInt(text));
-    if (!facts) return;
+    const facts = processStat(parseInt(text));
+    if (!facts || facts.state === "Z") return;
     if (++this.#heard % WEED_EVERY === 0) this.#weed();
     const isDetached = text.endsWith("detached");
     this.#children.push({ pid: facts.pid, startTime: facts.startTime, isDetached });
@@ -53,7 +43,7 @@ export class ExecChildren {
 
   /** Forgets those that are gone, and returns what runs of each of the others: it and its group. */
   #weed(): Map<Child, number[]> {
-    const all = listFolder("/proc").filter(Number).flatMap((name) => factsOf(Number(name)) ?? []);
+    const all = livingProcesses();
     const byPid = new Map(all.map((facts) => [facts.pid, facts]));
     const byGroup = Map.groupBy(all, (facts) => facts.group);
     const running = new Map<Child, number[]>();

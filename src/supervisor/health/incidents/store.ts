@@ -1,10 +1,8 @@
 // The folder of incident reports: adding one, and keeping their count and size within bounds.
 
-import { stat } from "../../../os/file_system.ts";
 import { Open } from "../../../os/files.ts";
 import { Folder } from "../../../os/folder.ts";
-import { dirname } from "../../../os/paths.ts";
-import { describeFileError, makeFolderSafely, openSafely } from "../../../os/safe_file.ts";
+import { describeFileError, makeFoldersSafely, openSafely } from "../../../os/safe_file.ts";
 import { effectiveUser } from "../../../os/system.ts";
 
 /** Only folders with such a name are ever removed. They sort by time. */
@@ -18,14 +16,9 @@ export interface Bounds {
   maxBytes: number;
 }
 
-function makeWithParents(path: string): number {
-  if (stat(path)) return 0;
-  return makeWithParents(dirname(path)) || makeFolderSafely(path, 0o755);
-}
-
 /** Creates the folder if need be. Throws a {@link StoreError}. */
 export function openStore(path: string): Folder {
-  const made = makeWithParents(path);
+  const made = makeFoldersSafely(path, 0o755);
   const fd = openSafely(path, Open.READ | Open.FOLDER);
   if (fd < 0) {
     throw new StoreError(`Cannot use the folder ${path}: ${describeFileError(made || fd)}`);
