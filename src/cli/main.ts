@@ -5,11 +5,12 @@ import { engine } from "../os/engine.ts";
 import { stat, workingFolder } from "../os/file_system.ts";
 import { writeAll } from "../os/files.ts";
 import { inheritedArguments, inheritedEnvironment } from "../os/inherited.ts";
-import { causeOf, libc, SystemError } from "../os/libc.ts";
+import { causeOf, SystemError } from "../os/libc.ts";
 import { MemoryShortage } from "../os/memory_shortage.ts";
 import { ownProgram } from "../os/own_program.ts";
 import { ARCHITECTURE } from "../os/self.ts";
 import { unblockSignals } from "../os/signals.ts";
+import { isTerminal } from "../os/terminal.ts";
 import { printable } from "../os/text.ts";
 import { TerminationLog } from "../output/termination_log.ts";
 import { rehearse } from "../supervisor/launch_plan.ts";
@@ -73,7 +74,7 @@ function perform(args: string[], environment: string[]): number {
     case "version":
       return print(`wrapper-init ${VERSION} (${engine.name}, ${ARCHITECTURE})\n`);
     case "jar":
-      if (libc.isatty(1)) {
+      if (isTerminal(1)) {
         throw new UsageError("a jar is not text. Run: wrapper-init jar > wrapper.jar");
       }
       return print(bridgeJarBytes());

@@ -3,17 +3,12 @@
 
 import { readLink, stat } from "../os/file_system.ts";
 import { close, readSmallFile } from "../os/files.ts";
-import { libc, syscall } from "../os/libc.ts";
 import { pidInProc, signalProcess } from "../os/processes.ts";
 import { isSameFile } from "../os/safe_file.ts";
 import { OWN_PID } from "../os/self.ts";
-import { peerOf } from "../os/sockets.ts";
+import { peerHandle, peerOf } from "../os/sockets.ts";
+import { withFileIds } from "../os/users.ts";
 
-const PIDFD_OPEN = { x64: 434, arm64: 434 };
-const SETFSUID = { x64: 122, arm64: 151 };
-const SETFSGID = { x64: 123, arm64: 152 };
-const SOL_SOCKET = 1;
-const SO_PEERPIDFD = 77;
 const DEFAULT_OVERFLOW_USER = 65534;
 
 export interface Peer {
@@ -40,16 +35,7 @@ export function runsThisProgram(pid: number): boolean {
   const isOurs = () => isSameFile(ours, stat(`/proc/${pid}/exe`));
   if (isOurs()) return true;
   const owner = stat(`/proc/${pid}`);
-  if (!owner) return false;
-  // Each call returns the id that was in force, and changes nothing if it is not allowed.
-  const gid = syscall(SETFSGID, owner.gid);
-  const uid = syscall(SETFSUID, owner.uid);
-  try {
-    return isOurs();
-  } finally {
-    syscall(SETFSUID, uid);
-    syscall(SETFSGID, gid);
-  }
+  return owner !== undefined && withFileIds(owner, isOurs);
 }
 
 /** Tells a process beside us from one in a container below us, which has a pid here too. */
@@ -66,10 +52,7 @@ function isAtOurDepth(socket: number, pid: number): boolean {
 
 /** A pidfd works where /proc hides other users' processes, or belongs to an outer namespace. */
 function depthByHandle(socket: number, pid: number): number | undefined {
-  const handle = Int32Array.of(-1);
-  // The socket's own handle, which newer kernels offer, cannot be misled by a pid that was reused.
-  libc.getsockopt(socket, SOL_SOCKET, SO_PEERPIDFD, handle, Int32Array.of(handle.byteLength));
-  const fd = handle[0] >= 0 ? handle[0] : syscall(PIDFD_OPEN, pid);
+  const fd = peerHandle(socket, pid);
   if (fd < 0) return undefined;
   const depth = depthIn(`/proc/self/fdinfo/${fd}`);
   close(fd);

@@ -2,17 +2,13 @@
 // because a class-data archive records both. Inits of one user therefore share it: each holds a
 // shared lock on its folder, and the last to leave removes it.
 
+import { setTimes, tryLock } from "../os/descriptors.ts";
 import { loops } from "../os/engine.ts";
-import { linkStat, rename, statOf } from "../os/file_system.ts";
+import { linkStat, makeFolder, removeFolder, rename, statOf, unlink } from "../os/file_system.ts";
 import { close, Open, open, readFile, withUmask, writeNewFile } from "../os/files.ts";
-import { libc, syscall, SystemError } from "../os/libc.ts";
+import { SystemError } from "../os/libc.ts";
 import { effectiveUser, randomHex } from "../os/system.ts";
-import { toCString } from "../os/text.ts";
 
-const UTIMENSAT = { x64: 280, arm64: 88 };
-const LOCK_SHARED = 1;
-const LOCK_EXCLUSIVE = 2;
-const LOCK_AT_ONCE = 4;
 const OTHERS_MAY_WRITE = 0o022;
 const DATE_SECONDS = 1_600_000_000;
 
@@ -48,9 +44,9 @@ export class JarCopy {
 
   release(): void {
     const isOurs = linkStat(this.#folder)?.ino === statOf(this.#lock)?.ino;
-    if (isOurs && libc.flock(this.#lock, LOCK_EXCLUSIVE | LOCK_AT_ONCE) === 0) {
-      libc.unlink(toCString(this.path));
-      libc.rmdir(toCString(this.#folder));
+    if (isOurs && tryLock(this.#lock, "exclusive") === 0) {
+      unlink(this.path);
+      removeFolder(this.#folder);
     }
     close(this.#lock);
   }
@@ -61,13 +57,14 @@ export class JarCopy {
       const present = linkStat(this.path)?.size === bytes.length && readFile(this.path);
       if (present && loops.find(present, 0, present.length, bytes) === 0) return true;
       withUmask(0, () => writeNewFile(draft, bytes, 0o644));
-      const times = Int32Array.of(DATE_SECONDS, 0, 0, 0, DATE_SECONDS, 0, 0, 0);
-      syscall(UTIMENSAT, this.#lock, toCString(draft), times, 0);
+      const fd = open(draft, Open.READ);
+      setTimes(fd, DATE_SECONDS);
+      close(fd);
       rename(draft, this.path);
       return true;
     } catch (error) {
       if (!(error instanceof SystemError)) throw error;
-      libc.unlink(toCString(draft));
+      unlink(draft);
       return false;
     }
   }
@@ -75,10 +72,10 @@ export class JarCopy {
 
 /** Makes the folder, or finds that it is ours alone. Returns its descriptor, locked. */
 function claimFolder(path: string): number | undefined {
-  withUmask(0, () => libc.mkdir(toCString(path), 0o755));
+  withUmask(0, () => makeFolder(path, 0o755));
   const fd = open(path, Open.READ | Open.FOLDER | Open.NO_FOLLOW);
   if (fd < 0) return undefined;
-  const isLocked = libc.flock(fd, LOCK_SHARED | LOCK_AT_ONCE) === 0;
+  const isLocked = tryLock(fd, "shared") === 0;
   const info = statOf(fd);
   const isOurs = info?.uid === effectiveUser() && (info.mode & OTHERS_MAY_WRITE) === 0;
   if (isLocked && isOurs && info.links > 0) return fd;

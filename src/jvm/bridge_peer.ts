@@ -3,14 +3,11 @@
 
 import { AT_FDCWD, listFolder, readLink, statAt } from "../os/file_system.ts";
 import { readSmallFile } from "../os/files.ts";
-import { Errno, syscall } from "../os/libc.ts";
+import { Errno } from "../os/libc.ts";
 import { descendantsIn, livingProcesses } from "../os/process_table.ts";
 import { pidInProc } from "../os/processes.ts";
 import { OWN_PID } from "../os/self.ts";
-
-const GETSOCKNAME = { x64: 51, arm64: 204 };
-const GETPEERNAME = { x64: 52, arm64: 205 };
-const AF_INET = 2;
+import { addressOfEnd, AF_INET } from "../os/sockets.ts";
 
 /** The pid is undefined where the kernel shows only the user. */
 export type Peer = { isOurs: true; pid: number | undefined } | { isOurs: false; why: string };
@@ -40,9 +37,8 @@ function isHidden(pid: number): boolean {
 }
 
 /** A pattern for one end of the socket, as the kernel's tables write it. */
-function endOf(fd: number, call: typeof GETPEERNAME): string {
-  const address = new Uint8Array(28);
-  syscall(call, fd, address, Int32Array.of(address.length));
+function endOf(fd: number, end: "near" | "far"): string {
+  const address = addressOfEnd(fd, end);
   const view = new DataView(address.buffer);
   const hex = (value: number, width: number) => value.toString(16).padStart(width, "0");
   const isIPv4 = address[0] === AF_INET;
@@ -52,7 +48,7 @@ function endOf(fd: number, call: typeof GETPEERNAME): string {
 }
 
 function peerSocket(fd: number): { user: string; inode: string } | undefined {
-  const ends = `${endOf(fd, GETPEERNAME)} ${endOf(fd, GETSOCKNAME)}`;
+  const ends = `${endOf(fd, "far")} ${endOf(fd, "near")}`;
   const established = new RegExp(`: ${ends} 01(?: +\\S+){3} +(\\d+) +\\d+ +([1-9]\\d*)`, "i");
   for (const table of ["tcp6", "tcp"]) {
     const found = readSmallFile(`/proc/self/net/${table}`)?.match(established);

@@ -1,15 +1,13 @@
 // The ways by which a JVM can reach the init: inherited pipes, named pipes and a loopback port.
 
 import type { Properties } from "../config/properties.ts";
-import { AT_FDCWD, statOf } from "../os/file_system.ts";
+import { duplicateForChildren, setMode, setOwner } from "../os/descriptors.ts";
+import { makeFifo, statOf, unlink } from "../os/file_system.ts";
 import { close, makePipe, O_NONBLOCK, Open, open, type Pipe, write } from "../os/files.ts";
-import { Errno, libc, must, syscall, SystemError } from "../os/libc.ts";
+import { Errno, SystemError } from "../os/libc.ts";
 import { effectiveUser } from "../os/system.ts";
-import { toBytes, toCString } from "../os/text.ts";
+import { toBytes } from "../os/text.ts";
 
-const MKNODAT = { x64: 259, arm64: 33 };
-const S_IFIFO = 0o10000;
-const F_DUPFD = 0;
 /** Scripts use the low numbers for their own redirections. */
 const LOWEST_LENT = [200, 10];
 
@@ -23,8 +21,9 @@ export class Loans {
   /** Returns the number that the child will know it by. Throws a `SystemError`. */
   lend(fd: number): number {
     let copy = -1;
-    for (const lowest of LOWEST_LENT) if (copy < 0) copy = libc.fcntl(fd, F_DUPFD, lowest);
-    this.#lent.push(must(copy, "Cannot pass a descriptor to the JVM"));
+    for (const lowest of LOWEST_LENT) if (copy < 0) copy = duplicateForChildren(fd, lowest);
+    if (copy < 0) throw new SystemError("Cannot pass a descriptor to the JVM", copy);
+    this.#lent.push(copy);
     return copy;
   }
 
@@ -41,7 +40,7 @@ export function inheritedPipes(key: string, loans: Loans): { ours: Pipe; numbers
     const [toJvm, fromJvm] = pipes;
     // Java can only open them anew through /proc/self/fd, perhaps as another user. That gives it
     // blocking ends of its own. No other process gains, since the pipes have no name.
-    for (const { reader } of pipes) libc.fchmod(reader, 0o666);
+    for (const { reader } of pipes) setMode(reader, 0o666);
     // By this the JVM knows that the numbers still stand for our pipes.
     write(toJvm.writer, toBytes(key));
     const numbers = `${loans.lend(toJvm.reader)},${loans.lend(fromJvm.writer)}`;
@@ -57,7 +56,7 @@ export function inheritedPipes(key: string, loans: Loans): { ours: Pipe; numbers
 /** The pipes that Tanuki's jar opens under wrapper.backend.type=PIPE. Throws a `SystemError`. */
 export function namedPipes(pid: number, id: number, owner: number | undefined) {
   const paths = ["in", "out"].map((end) => `/tmp/wrapper-${pid}-${id}-${end}`);
-  const remove = () => paths.forEach((path) => libc.unlink(toCString(path)));
+  const remove = () => paths.forEach(unlink);
   // A container's pid is the same on every run, so a crashed run may have left them.
   remove();
   const ends = paths.map((path) => makeNamedPipe(path, owner));
@@ -70,7 +69,7 @@ export function namedPipes(pid: number, id: number, owner: number | undefined) {
 
 /** Returns a descriptor or minus the error. */
 function makeNamedPipe(path: string, owner: number | undefined): number {
-  const made = syscall(MKNODAT, AT_FDCWD, toCString(path), S_IFIFO | 0o600, 0);
+  const made = makeFifo(path, 0o600);
   // Opened for both reading and writing, it needs no other end yet.
   const fd = made < 0 ? made : open(path, Open.READ_WRITE | Open.NO_FOLLOW);
   if (fd < 0) return fd;
@@ -79,7 +78,7 @@ function makeNamedPipe(path: string, owner: number | undefined): number {
     close(fd);
     return -Errno.EEXIST;
   }
-  if (owner !== undefined) libc.fchown(fd, owner, -1);
+  if (owner !== undefined) setOwner(fd, owner, -1);
   return fd;
 }
 

@@ -5,8 +5,6 @@ import { close, O_CLOEXEC, O_NONBLOCK, POLLIN } from "./files.ts";
 import { syscall } from "./libc.ts";
 import type { Loop, Timer, Watch } from "./loop.ts";
 
-const TIMERFD_CREATE = { x64: 283, arm64: 85 };
-const TIMERFD_SETTIME = { x64: 286, arm64: 86 };
 const ECANCELED = 125;
 const CLOCK_REALTIME = 0;
 const TFD_TIMER_ABSTIME = 1;
@@ -22,7 +20,7 @@ export class Alarm {
 
   /** `onRing` is also called when the clock was set, and so must look at the time. */
   constructor(loop: Loop, onRing: () => void) {
-    this.#fd = syscall(TIMERFD_CREATE, CLOCK_REALTIME, O_CLOEXEC | O_NONBLOCK);
+    this.#fd = syscall("timerfd_create", CLOCK_REALTIME, O_CLOEXEC | O_NONBLOCK);
     this.#fallback = loop.timer(onRing);
     this.#watch = loop.watch(this.#fd, 0, () => {
       this.#watch.events = 0;
@@ -35,7 +33,7 @@ export class Alarm {
     // An itimerspec: the interval's seconds and nanoseconds, then the first expiry's.
     const when = new Uint8Array(BigInt64Array.of(0n, 0n, BigInt(time), 0n).buffer);
     const flags = TFD_TIMER_ABSTIME | TFD_TIMER_CANCEL_ON_SET;
-    const result = syscall(TIMERFD_SETTIME, this.#fd, flags, when, null);
+    const result = syscall("timerfd_settime", this.#fd, flags, when, null);
     // The first call after the clock was set reports that, and still sets the timer.
     const isSet = result === 0 || result === -ECANCELED;
     this.#watch.events = isSet ? POLLIN : 0;

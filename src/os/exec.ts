@@ -20,3 +20,10 @@ export function prepareExec(argv: readonly string[], environment: readonly strin
     throw new SystemError(`Cannot run '${argv[0]}'`, errno);
   };
 }
+
+/** Replaces this process with the file at `path`, whatever `argv[0]` says. Returns minus the error. */
+export function execFile(path: string, argv: string[], environment: readonly string[]): number {
+  const errno = orErrno(libc.execve(toCString(path), stringArray(argv), stringArray(environment)));
+  const isScript = errno === -Errno.ENOEXEC && path !== SHELL;
+  return isScript ? execFile(SHELL, [SHELL, path, ...argv.slice(1)], environment) : errno;
+}

@@ -1,12 +1,9 @@
 // Names in the file system: looking at, listing, making, renaming and removing them.
 
 import { close, Open, open } from "./files.ts";
-import { libc, must, syscall } from "./libc.ts";
+import { libc, must, orErrno, syscall } from "./libc.ts";
 import { ARCHITECTURE } from "./self.ts";
 import { fromCString, toCString } from "./text.ts";
-
-const FSTATAT = { x64: 262, arm64: 79 };
-const GETDENTS = { x64: 217, arm64: 61 };
 
 /** In place of a folder's descriptor, it stands for the working folder. */
 export const AT_FDCWD = -100;
@@ -52,7 +49,7 @@ const recordBytes = new Uint8Array(record.buffer);
 /** fstatat(2). Returns the facts, or minus the error. */
 export function statAt(folder: number, path: string, follow: boolean): FileInfo | number {
   const flags = (follow ? 0 : AT_SYMLINK_NOFOLLOW) | (folder === AT_FDCWD ? 0 : AT_EMPTY_PATH);
-  const result = syscall(FSTATAT, folder, toCString(path), recordBytes, flags);
+  const result = syscall("newfstatat", folder, toCString(path), recordBytes, flags);
   if (result < 0) return result;
   const layout = STAT_LAYOUTS[ARCHITECTURE];
   const word = (at: number) => record.getUint32(at, true);
@@ -101,7 +98,7 @@ export function listFolder(path: string): string[] {
   if (fd < 0) return [];
   const names: string[] = [];
   const block = new Uint8Array(8192);
-  for (let count; (count = syscall(GETDENTS, fd, block, block.length)) > 0;) {
+  for (let count; (count = syscall("getdents64", fd, block, block.length)) > 0;) {
     // An entry has its length at byte 16 and its name at byte 19.
     for (let at = 0; at < count; at += block[at + 16] | block[at + 17] << 8) {
       const name = fromCString(block.subarray(at + 19));
@@ -129,19 +126,25 @@ export function rename(from: string, to: string): void {
   must(libc.rename(toCString(from), toCString(to)), `Cannot rename ${from}`);
 }
 
-/** Removes a name that is no folder. Throws a `SystemError`. */
-export function unlink(path: string): void {
-  must(libc.unlink(toCString(path)), `Cannot remove ${path}`);
+/** Removes a name that is no folder. Returns 0 or minus the error. */
+export function unlink(path: string): number {
+  return orErrno(libc.unlink(toCString(path)));
 }
 
-/** Throws a `SystemError`, also if the name is taken. */
-export function makeFolder(path: string, mode = 0o777): void {
-  must(libc.mkdir(toCString(path), mode), `Cannot create the folder ${path}`);
+/** Returns 0 or minus the error. */
+export function makeFolder(path: string, mode: number): number {
+  return orErrno(libc.mkdir(toCString(path), mode));
 }
 
-/** Removes an empty folder. Throws a `SystemError`. */
-export function removeFolder(path: string): void {
-  must(libc.rmdir(toCString(path)), `Cannot remove the folder ${path}`);
+/** Removes an empty folder. Returns 0 or minus the error. */
+export function removeFolder(path: string): number {
+  return orErrno(libc.rmdir(toCString(path)));
+}
+
+/** Makes a named pipe. Returns 0 or minus the error. */
+export function makeFifo(path: string, mode: number): number {
+  const S_IFIFO = 0o10000;
+  return syscall("mknodat", AT_FDCWD, toCString(path), S_IFIFO | mode, 0);
 }
 
 /** Throws a `SystemError` if the folder has been deleted. */

@@ -148,7 +148,7 @@ export function bytesWaiting(fd: number): number {
 /** A file that lives in memory alone. Returns a descriptor or minus the error. */
 export function memoryFile(name: string, content: Uint8Array): number {
   const MFD_CLOEXEC = 1;
-  const fd = syscall({ x64: 319, arm64: 279 }, toCString(name), MFD_CLOEXEC);
+  const fd = syscall("memfd_create", toCString(name), MFD_CLOEXEC);
   const failure = fd < 0 ? fd : writeAll(fd, content);
   if (failure && fd >= 0) close(fd);
   return failure || fd;

@@ -7,8 +7,6 @@ import { syscall, SystemError } from "./libc.ts";
 import { openAt, renameAt } from "./safe_file.ts";
 import { toCString } from "./text.ts";
 
-const MKDIRAT = { x64: 258, arm64: 34 };
-const UNLINKAT = { x64: 263, arm64: 35 };
 const AT_REMOVEDIR = 0x200;
 
 /** At most `limit` bytes of a plain file; undefined for anything else. */
@@ -48,7 +46,7 @@ export class Folder {
   /** Throws a `SystemError`, also if the name is taken. */
   makeFolder(name: string, mode: number): Folder {
     const path = `${this.path}/${name}`;
-    const made = syscall(MKDIRAT, this.fd, toCString(name), mode);
+    const made = syscall("mkdirat", this.fd, toCString(name), mode);
     const fd = made < 0 ? made : this.open(name, Open.READ | Open.FOLDER);
     if (fd < 0) throw new SystemError(`Cannot create the folder ${path}`, fd);
     return new Folder(fd, path);
@@ -81,7 +79,7 @@ export class Folder {
 
   /** Removes a file or a link, if it can. */
   remove(name: string): void {
-    syscall(UNLINKAT, this.fd, toCString(name), 0);
+    syscall("unlinkat", this.fd, toCString(name), 0);
   }
 
   /** Removes a folder with the files directly in it, as far as it can. */
@@ -90,7 +88,7 @@ export class Folder {
     if (!folder) return;
     for (const file of folder.names()) folder.remove(file);
     folder.close();
-    syscall(UNLINKAT, this.fd, toCString(name), AT_REMOVEDIR);
+    syscall("unlinkat", this.fd, toCString(name), AT_REMOVEDIR);
   }
 
   close(): void {

@@ -2,7 +2,8 @@
 
 import { engine } from "./engine.ts";
 import { SIGNATURES } from "./engine/signatures.ts";
-import type { Architecture, CArgument, CFunction, CType } from "./engine/types.ts";
+import type { CArgument, CFunction, CType } from "./engine/types.ts";
+import { SYSCALL_NUMBERS } from "./syscall_numbers.ts";
 import { fromBytes } from "./text.ts";
 
 type Name = keyof typeof SIGNATURES;
@@ -32,9 +33,9 @@ function syscallFor(args: readonly CArgument[]): CFunction {
 
 const anySyscall = engine.host ? undefined : engine.bind("syscall", [], "l");
 
-/** Makes a system call by its number. Returns the result, or minus the error. */
-export function syscall(numbers: Record<Architecture, number>, ...given: CArgument[]): number {
-  const number = numbers[engine.architecture];
+/** Makes a system call without libc's wrapper. Returns the result, or minus the error. */
+export function syscall(name: keyof typeof SYSCALL_NUMBERS, ...given: CArgument[]): number {
+  const number = SYSCALL_NUMBERS[name][engine.architecture];
   if (anySyscall) return orErrno(anySyscall(number, ...given));
   const args = [...given, 0, 0, 0, 0, 0, 0].slice(0, 6);
   return orErrno(syscallFor(args)(number, ...args));

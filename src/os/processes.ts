@@ -2,13 +2,14 @@
 
 import { listFolder, readLink } from "./file_system.ts";
 import { readSmallFile } from "./files.ts";
-import { Errno, libc, orErrno, SystemError } from "./libc.ts";
+import { Errno, libc, orErrno, syscall, SystemError } from "./libc.ts";
 import { allProcesses, descendantsIn, processStat } from "./process_table.ts";
 import { OWN_PID } from "./self.ts";
 
 const WNOHANG_WUNTRACED = 3;
 const PR_SET_PDEATHSIG = 1;
 const PR_SET_CHILD_SUBREAPER = 36;
+const PR_GET_CHILD_SUBREAPER = 37;
 
 export interface Ending {
   /** The exit code, or 128 plus the signal. */
@@ -33,6 +34,13 @@ export function waitAny(): ChildChange | "running" | "none" {
 /** Orphans then come to this process, as they would to PID 1. */
 export function becomeSubreaper(): void {
   libc.prctl(PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0);
+}
+
+/** The mark lasts across exec, so whatever started us may have set it. */
+export function isSubreaper(): boolean {
+  const mark = new Int32Array(1);
+  syscall("prctl", PR_GET_CHILD_SUBREAPER, mark);
+  return mark[0] !== 0;
 }
 
 export function signalOnParentDeath(signal: number): void {
@@ -140,4 +148,19 @@ export function exit(code: number): never {
 /** Dies of a real fault, which not even PID 1 survives. */
 export function crash(): void {
   libc.memset(8, 0, 8);
+}
+
+/** The process group of a process, or -1. */
+export function groupOf(pid: number): number {
+  return libc.getpgid(pid);
+}
+
+/** Makes this process the leader of a new process group. */
+export function leadNewGroup(): void {
+  syscall("setpgid", 0, 0);
+}
+
+/** Unlike `OWN_PID`, it is also right after a fork. */
+export function currentPid(): number {
+  return libc.getpid();
 }

@@ -2,9 +2,6 @@
 
 import { Errno, must, syscall } from "./libc.ts";
 
-const PRLIMIT = { x64: 302, arm64: 261 };
-const SCHED_SETAFFINITY = { x64: 203, arm64: 122 };
-const SCHED_GETAFFINITY = { x64: 204, arm64: 123 };
 const RLIM_INFINITY = 2n ** 64n - 1n;
 /** The most CPUs that a kernel can be built for. */
 const MAX_CPUS = 8192;
@@ -20,7 +17,7 @@ export interface Limit {
 export function getLimit(resource: number): Limit {
   const values = new BigUint64Array(2);
   must(
-    syscall(PRLIMIT, 0, resource, 0, new Uint8Array(values.buffer)),
+    syscall("prlimit64", 0, resource, 0, new Uint8Array(values.buffer)),
     "Cannot read a resource limit",
   );
   const [soft, hard] = Array.from(values, (n) => n === RLIM_INFINITY ? Infinity : Number(n));
@@ -30,7 +27,7 @@ export function getLimit(resource: number): Limit {
 /** Returns 0 or minus the error. */
 export function setLimit(resource: number, { soft, hard }: Limit): number {
   const values = BigUint64Array.from([soft, hard], (n) => n >= 2 ** 64 ? RLIM_INFINITY : BigInt(n));
-  return syscall(PRLIMIT, 0, resource, new Uint8Array(values.buffer), 0);
+  return syscall("prlimit64", 0, resource, new Uint8Array(values.buffer), 0);
 }
 
 /** Names the limit that an error comes from, and the remedy. Undefined if no limit causes it. */
@@ -57,7 +54,7 @@ export function limitBehind(errno: number): string | undefined {
 export function getCpus(): number[] {
   const mask = new Uint8Array(MAX_CPUS / 8);
   const size = must(
-    syscall(SCHED_GETAFFINITY, 0, mask.length, mask),
+    syscall("sched_getaffinity", 0, mask.length, mask),
     "Cannot read the CPU affinity",
   );
   return [...Array(8 * size).keys()].filter((cpu) => mask[cpu >> 3] & 1 << (cpu & 7));
@@ -67,7 +64,7 @@ export function getCpus(): number[] {
 export function setCpus(cpus: readonly number[]): void {
   const mask = new Uint8Array(MAX_CPUS / 8);
   for (const cpu of cpus) mask[cpu >> 3] |= 1 << (cpu & 7);
-  must(syscall(SCHED_SETAFFINITY, 0, mask.length, mask), "Cannot set the CPU affinity");
+  must(syscall("sched_setaffinity", 0, mask.length, mask), "Cannot set the CPU affinity");
 }
 
 /** Runs `action` on other CPUs, so that a child that it starts has them from its first moment. */

@@ -10,13 +10,6 @@ import { describeErrno, Errno, libc, syscall } from "./libc.ts";
 import { dirname } from "./paths.ts";
 import { fromBytes, toCString } from "./text.ts";
 
-const OPENAT = { x64: 257, arm64: 56 };
-const MKDIRAT = { x64: 258, arm64: 34 };
-const UNLINKAT = { x64: 263, arm64: 35 };
-const RENAMEAT = { x64: 264, arm64: 38 };
-const READLINKAT = { x64: 267, arm64: 78 };
-const FSTATFS = { x64: 138, arm64: 44 };
-
 const O_NOCTTY = 0o400;
 const O_PATH = 0o10000000;
 const AT_REMOVEDIR = 0x200;
@@ -50,16 +43,22 @@ export interface Place {
 
 /** openat(2), with the flags that `open` in files.ts adds. */
 export function openAt(folder: number, name: string, flags: number, mode = 0o666): number {
-  return syscall(OPENAT, folder, toCString(name), flags | O_CLOEXEC | O_NONBLOCK | O_NOCTTY, mode);
+  return syscall(
+    "openat",
+    folder,
+    toCString(name),
+    flags | O_CLOEXEC | O_NONBLOCK | O_NOCTTY,
+    mode,
+  );
 }
 
 export function renameAt(from: Place, to: Place): number {
-  return syscall(RENAMEAT, from.folder, toCString(from.name), to.folder, toCString(to.name));
+  return syscall("renameat", from.folder, toCString(from.name), to.folder, toCString(to.name));
 }
 
 /** Removes a file, a link itself, or an empty folder. */
 export function removeAt({ folder, name, info }: Place): number {
-  return syscall(UNLINKAT, folder, toCString(name), info?.kind === "folder" ? AT_REMOVEDIR : 0);
+  return syscall("unlinkat", folder, toCString(name), info?.kind === "folder" ? AT_REMOVEDIR : 0);
 }
 
 export function isSameFile(a: FileInfo | undefined, b: FileInfo | undefined): boolean {
@@ -88,7 +87,7 @@ function controls(link: FileInfo, folder: FileInfo): boolean {
 
 function isInProc(fd: number): boolean {
   const record = new Int32Array(32);
-  return syscall(FSTATFS, fd, record) === 0 && record[0] === PROC_SUPER_MAGIC;
+  return syscall("fstatfs", fd, record) === 0 && record[0] === PROC_SUPER_MAGIC;
 }
 
 function stepsOf(path: string): string[] {
@@ -118,7 +117,7 @@ class Walk {
       }
       const target = new Uint8Array(4096);
       const follows = info.kind === "link" && (followLast || !isLast);
-      const length = follows ? syscall(READLINKAT, fd, toCString(""), target, target.length) : 0;
+      const length = follows ? syscall("readlinkat", fd, toCString(""), target, target.length) : 0;
       close(fd);
       if (!follows) return this.#arrive(name, info);
       if (length < 0) return length;
@@ -217,5 +216,5 @@ export function makeFoldersSafely(path: string, mode = 0o777): number {
   if (stat(path)) return 0;
   const parent = dirname(path);
   return (parent === path ? 0 : makeFoldersSafely(parent, mode)) ||
-    atPlace(path, false, ({ folder, name }) => syscall(MKDIRAT, folder, toCString(name), mode));
+    atPlace(path, false, ({ folder, name }) => syscall("mkdirat", folder, toCString(name), mode));
 }

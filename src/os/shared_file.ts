@@ -10,7 +10,6 @@ const F_UNLCK = 2;
 const LOCK_EX = 2;
 const LOCK_NB = 4;
 const LOCK_UN = 8;
-const FCNTL = { x64: 72, arm64: 25 };
 const FLOCK_STRUCT_BYTES = 32;
 
 export function readAt(fd: number, position: number, length: number): Uint8Array {
@@ -31,7 +30,7 @@ function hasRecordLock(fd: number): boolean {
   // The type comes first. The zeros after it ask about the whole file.
   const lock = new Uint8Array(FLOCK_STRUCT_BYTES);
   lock[0] = F_WRLCK;
-  return syscall(FCNTL, fd, F_GETLK, lock) === 0 && lock[0] !== F_UNLCK;
+  return syscall("fcntl", fd, F_GETLK, lock) === 0 && lock[0] !== F_UNLCK;
 }
 
 function isFlocked(fd: number): boolean {

@@ -32,7 +32,6 @@ export interface SignalPipes {
 
 /** The kernel's own `struct sigaction`, which starts with the handler. */
 const KERNEL_ACTION_SIZE = 32;
-const RT_SIGACTION = { x64: 13, arm64: 134 };
 
 /** 32 and 33 belong to libc's threads. */
 const CATCHABLE = ALL_SIGNALS.filter((signal) =>
@@ -41,7 +40,7 @@ const CATCHABLE = ALL_SIGNALS.filter((signal) =>
 
 /** It asks the kernel itself, since musl refuses signal 34, which other programs call RTMIN. */
 function exchangeAction(signal: number, action: Int32Array | null, old: Int32Array | null): void {
-  syscall(RT_SIGACTION, signal, action, old, 8);
+  syscall("rt_sigaction", signal, action, old, 8);
 }
 
 function actionOf(signal: number): Int32Array {

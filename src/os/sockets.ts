@@ -11,12 +11,12 @@ const SOL_SOCKET = 1;
 const SO_REUSEADDR = 2;
 const SO_ERROR = 4;
 const SO_PEERCRED = 17;
+const SO_PEERPIDFD = 77;
 const IPPROTO_TCP = 6;
 const TCP_NODELAY = 1;
 const IPPROTO_IPV6 = 41;
 const IPV6_V6ONLY = 26;
 const F_SETFL = 4;
-const SOCKETPAIR = { x64: 53, arm64: 199 };
 const MSG_DONTWAIT_NOSIGNAL = 0x4040;
 const ON = Int32Array.of(1);
 const OFF = Int32Array.of(0);
@@ -98,7 +98,7 @@ export function connectionError(fd: number): number {
 /** Two connected stream sockets, both non-blocking. Throws a `SystemError`. */
 export function socketPair(): { near: number; far: number } {
   const ends = new Int32Array(2);
-  const result = syscall(SOCKETPAIR, AF_UNIX, STREAM | O_CLOEXEC | O_NONBLOCK, 0, ends);
+  const result = syscall("socketpair", AF_UNIX, STREAM | O_CLOEXEC | O_NONBLOCK, 0, ends);
   if (result < 0) throw new SystemError("Cannot create a pair of sockets", result);
   return { near: ends[0], far: ends[1] };
 }
@@ -118,9 +118,15 @@ export function send(fd: number, bytes: Uint8Array): number {
   return orErrno(libc.send(fd, bytes, bytes.length, MSG_DONTWAIT_NOSIGNAL));
 }
 
+/** The `sockaddr` of one end of a socket. */
+export function addressOfEnd(fd: number, end: "near" | "far"): Uint8Array {
+  const address = new Uint8Array(IPV6.size);
+  syscall(end === "near" ? "getsockname" : "getpeername", fd, address, Int32Array.of(IPV6.size));
+  return address;
+}
+
 export function localPort(fd: number): number {
-  const address = new Uint8Array(28);
-  libc.getsockname(fd, address, Int32Array.of(address.length));
+  const address = addressOfEnd(fd, "near");
   return address[2] << 8 | address[3];
 }
 
@@ -129,4 +135,12 @@ export function peerOf(fd: number): { pid: number; uid: number } {
   const credentials = Int32Array.of(-1, -1, -1);
   libc.getsockopt(fd, SOL_SOCKET, SO_PEERCRED, credentials, Int32Array.of(12));
   return { pid: credentials[0], uid: credentials[1] };
+}
+
+/** A pidfd for the peer, whose pid is `pid`, or minus the error. It needs Linux 5.3. */
+export function peerHandle(fd: number, pid: number): number {
+  const handle = Int32Array.of(-1);
+  // The socket's own handle, which newer kernels offer, cannot be misled by a pid that was reused.
+  libc.getsockopt(fd, SOL_SOCKET, SO_PEERPIDFD, handle, Int32Array.of(handle.byteLength));
+  return handle[0] >= 0 ? handle[0] : syscall("pidfd_open", pid);
 }

@@ -10,8 +10,6 @@ import { OWN_PID } from "./self.ts";
 import { ALL_SIGNALS, Signal, signalSet } from "./signal_names.ts";
 import { setHandler, SIG_DFL, SIG_IGN, SIG_SETMASK } from "./signals.ts";
 
-const CLONE = { x64: 56, arm64: 220 };
-const SIGTIMEDWAIT = { x64: 128, arm64: 137 };
 const KERNEL_SIGSET_BYTES = 8;
 const SIGINFO_BYTES = 128;
 const SENDER_OFFSET = 16;
@@ -66,7 +64,7 @@ export class SoleChild {
         throw error;
       };
     }
-    this.#pid = syscall(CLONE, Signal.CHLD);
+    this.#pid = syscall("clone", Signal.CHLD);
     if (this.#pid < 0) throw new SystemError(`Cannot start '${argv[0]}'`, this.#pid);
     if (this.#pid > 0) return this.#pid;
     try {
@@ -82,7 +80,7 @@ export class SoleChild {
   /** Throws away a signal, if it is waiting. */
   discard(signal: number): void {
     const noWait = new Uint8Array(TIMESPEC_BYTES);
-    syscall(SIGTIMEDWAIT, signalSet([signal]), null, noWait, KERNEL_SIGSET_BYTES);
+    syscall("rt_sigtimedwait", signalSet([signal]), null, noWait, KERNEL_SIGSET_BYTES);
   }
 
   /** Returns whether anybody received it. */
@@ -97,7 +95,7 @@ export class SoleChild {
     const info = new Uint8Array(SIGINFO_BYTES);
     const sender = new Int32Array(info.buffer, SENDER_OFFSET, 1);
     while (!this.#ending) {
-      const signal = syscall(SIGTIMEDWAIT, this.#awaited, info, null, KERNEL_SIGSET_BYTES);
+      const signal = syscall("rt_sigtimedwait", this.#awaited, info, null, KERNEL_SIGSET_BYTES);
       // The wait is interrupted when this process is stopped and continued.
       if (signal === -Errno.EINTR) continue;
       if (signal < 0) throw new SystemError("Cannot wait for signals", signal);

@@ -17,7 +17,6 @@ const SET_SIGNAL_DEFAULTS = 4;
 const SET_SIGNAL_MASK = 8;
 const SET_SESSION = 0x80;
 const F_DUPFD_CLOEXEC = 1030;
-const FSTATFS = { x64: 138, arm64: 44 };
 export const SHELL = "/bin/sh";
 const DEFAULT_PATH = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin";
 
@@ -118,7 +117,7 @@ function descriptorMoves(options: SpawnOptions, copies: number[]): Map<number, n
 function letAnyoneReopen(fd: number): void {
   const PIPEFS_MAGIC = 0x50495045;
   const fileSystem = new Int32Array(30);
-  syscall(FSTATFS, fd, fileSystem);
+  syscall("fstatfs", fd, fileSystem);
   if (fileSystem[0] === PIPEFS_MAGIC) libc.fchmod(fd, 0o666);
 }
 

@@ -30,6 +30,11 @@ export function changeFolder(path: string): void {
   must(libc.chdir(toCString(path)), `Cannot change to the folder ${path}`);
 }
 
+/** Changes to the root folder, if it can. */
+export function leaveFolder(): void {
+  libc.chdir(toCString("/"));
+}
+
 export function setUmask(mask: number): void {
   libc.umask(mask);
 }
@@ -37,7 +42,7 @@ export function setUmask(mask: number): void {
 /** From the kernel: the engines' `crypto` would load megabytes for these few bytes. */
 export function randomHex(byteCount: number): string {
   const bytes = new Uint8Array(byteCount);
-  const result = syscall({ x64: 318, arm64: 278 }, bytes, byteCount);
+  const result = syscall("getrandom", bytes, byteCount);
   if (result < 0) throw new SystemError("Cannot get random bytes", result);
   return Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
 }

@@ -9,6 +9,34 @@ import { setHandler, SIG_DFL, SIG_IGN } from "./signals.ts";
 /** What a terminal sends to its whole foreground group, and that we catch. */
 const GROUP_SIGNALS: readonly number[] = [Signal.INT, Signal.QUIT, Signal.WINCH];
 
+const TIOCSCTTY = 0x540e;
+const TIOCNOTTY = 0x5422;
+const TIOCGSID = 0x5429;
+
+export function isTerminal(fd: number): boolean {
+  return libc.isatty(fd) === 1;
+}
+
+export function isControllingTerminal(fd: number): boolean {
+  return libc.ioctl(fd, TIOCGSID, new Int32Array(1)) === 0;
+}
+
+/** Puts this process's group in the foreground, if stdin is its terminal. */
+export function takeForeground(): void {
+  libc.tcsetpgrp(0, libc.getpgrp());
+}
+
+/** Starts a session, with stdin as its terminal if that is free. */
+export function leadNewSession(): void {
+  libc.setsid();
+  libc.ioctl(0, TIOCSCTTY, null);
+}
+
+/** Gives up the terminal on stdin. Returns whether that hung up a session that this process leads. */
+export function leaveTerminal(): boolean {
+  return libc.ioctl(0, TIOCNOTTY, null) >= 0 && libc.getsid(0) === OWN_PID;
+}
+
 export class Terminal {
   readonly #fd: number;
   #borrower: number | undefined;

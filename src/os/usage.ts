@@ -5,7 +5,6 @@ import { processStat } from "./process_table.ts";
 import { pidInProc } from "./processes.ts";
 import { OWN_PID } from "./self.ts";
 
-const GETRUSAGE = { x64: 98, arm64: 165 };
 const AT_PAGESZ = 6;
 /** /proc counts time in hundredths of a second on every supported machine. */
 const TICKS_PER_SECOND = 100;
@@ -44,7 +43,7 @@ export interface OwnUsage {
 /** From getrusage(2), so it needs no /proc. */
 export function ownUsage(): OwnUsage {
   const record = new BigInt64Array(18);
-  syscall(GETRUSAGE, 0, new Uint8Array(record.buffer));
+  syscall("getrusage", 0, new Uint8Array(record.buffer));
   const [userWhole, userMicro, systemWhole, systemMicro, ...values] = Array.from(record, Number);
   return {
     userSeconds: userWhole + userMicro / 1e6,

@@ -5,20 +5,12 @@ import { readFile } from "./files.ts";
 import { libc, must, syscall } from "./libc.ts";
 import { fromBytes } from "./text.ts";
 
-const GETGROUPS = { x64: 115, arm64: 158 };
-const SETGROUPS = { x64: 116, arm64: 159 };
-const SETRESUID = { x64: 117, arm64: 147 };
-const GETRESUID = { x64: 118, arm64: 148 };
-const SETRESGID = { x64: 119, arm64: 149 };
-const GETRESGID = { x64: 120, arm64: 150 };
-
 const PR_SET_PDEATHSIG = 1;
 const PR_GET_PDEATHSIG = 2;
 const PR_GET_DUMPABLE = 3;
 const PR_SET_DUMPABLE = 4;
 const PR_CAP_AMBIENT = 47;
 const PR_CAP_AMBIENT_CLEAR_ALL = 4;
-const PRCTL = { x64: 157, arm64: 167 };
 
 /** One more is (uid_t) -1, which tells the kernel to leave the id as it is. */
 const MAX_ID = 2 ** 32 - 2;
@@ -65,7 +57,11 @@ export function findUser(spec: string): User | string {
   const uid = number ?? account?.id;
   if (uid === undefined) return "/etc/passwd has no such user";
   const [ownGroup, , home] = account?.rest ?? [];
-  const gid = groupText ? findGroup(groupText) : account ? parseId(ownGroup) : idsOf(GETRESGID)[1];
+  const gid = groupText
+    ? findGroup(groupText)
+    : account
+    ? parseId(ownGroup)
+    : idsOf("getresgid")[1];
   if (gid === undefined) return "/etc/group has no such group";
   const memberships = groupText || !account
     ? []
@@ -80,20 +76,20 @@ export function findUser(spec: string): User | string {
 }
 
 /** The real, effective and saved id. */
-function idsOf(call: typeof GETRESUID): number[] {
+function idsOf(call: "getresuid" | "getresgid"): number[] {
   const cells = [new Int32Array(1), new Int32Array(1), new Int32Array(1)];
   must(syscall(call, ...cells), "Cannot read the init's ids");
   return cells.map((cell) => cell[0] >>> 0);
 }
 
 function presentGroups(): Int32Array {
-  const groups = new Int32Array(must(syscall(GETGROUPS, 0, 0), "Cannot read the init's groups"));
-  if (groups.length > 0) syscall(GETGROUPS, groups.length, groups);
+  const groups = new Int32Array(must(syscall("getgroups", 0, 0), "Cannot read the init's groups"));
+  if (groups.length > 0) syscall("getgroups", groups.length, groups);
   return groups;
 }
 
 function setGroups(groups: Int32Array): number {
-  return syscall(SETGROUPS, groups.length, groups.length > 0 ? groups : 0);
+  return syscall("setgroups", groups.length, groups.length > 0 ? groups : 0);
 }
 
 /**
@@ -102,8 +98,8 @@ function setGroups(groups: Int32Array): number {
  * `SystemError`, without running `action`, if any part of the change is refused.
  */
 export function asUser<T>(user: User, action: () => T): T {
-  const uids = idsOf(GETRESUID);
-  const gids = idsOf(GETRESGID);
+  const uids = idsOf("getresuid");
+  const gids = idsOf("getresgid");
   const isAlready = uids.every((id) => id === user.uid) && gids.every((id) => id === user.gid);
   // The runtime has done it, as with runAsUser, and has left no right to change the groups.
   if (isAlready && user.uid !== 0) return action();
@@ -118,8 +114,8 @@ export function asUser<T>(user: User, action: () => T): T {
     // Ambient capabilities would outlive the exec.
     libc.prctl(PR_CAP_AMBIENT, PR_CAP_AMBIENT_CLEAR_ALL, 0, 0, 0);
     change(setGroups(Int32Array.from(user.groups)), () => setGroups(groups));
-    change(syscall(SETRESGID, user.gid, user.gid, gids[1]), () => syscall(SETRESGID, ...gids));
-    change(syscall(SETRESUID, user.uid, user.uid, uids[1]), () => syscall(SETRESUID, ...uids));
+    change(syscall("setresgid", user.gid, user.gid, gids[1]), () => syscall("setresgid", ...gids));
+    change(syscall("setresuid", user.uid, user.uid, uids[1]), () => syscall("setresuid", ...uids));
     return action();
   } finally {
     for (const step of undo) step();
@@ -130,9 +126,22 @@ export function asUser<T>(user: User, action: () => T): T {
 function rememberProcessFlags(): () => void {
   const dumpable = libc.prctl(PR_GET_DUMPABLE, 0, 0, 0, 0);
   const parentDeathSignal = new Int32Array(1);
-  syscall(PRCTL, PR_GET_PDEATHSIG, parentDeathSignal);
+  syscall("prctl", PR_GET_PDEATHSIG, parentDeathSignal);
   return () => {
     libc.prctl(PR_SET_DUMPABLE, dumpable, 0, 0, 0);
     libc.prctl(PR_SET_PDEATHSIG, parentDeathSignal[0], 0, 0, 0);
   };
+}
+
+/** Runs `action` under another user's file system ids, or under ours if that is not allowed. */
+export function withFileIds<T>(ids: { uid: number; gid: number }, action: () => T): T {
+  // Each call returns the id that was in force.
+  const gid = syscall("setfsgid", ids.gid);
+  const uid = syscall("setfsuid", ids.uid);
+  try {
+    return action();
+  } finally {
+    syscall("setfsuid", uid);
+    syscall("setfsgid", gid);
+  }
 }

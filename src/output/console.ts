@@ -1,7 +1,7 @@
 // Writing to stdout or stderr without blocking. Leaving O_NONBLOCK set on the descriptor itself is
 // no option: it would also change the descriptor of every process that shares it.
 
-import { engine } from "../os/engine.ts";
+import { setStatusFlags, statusFlags, writeWithoutWaiting } from "../os/descriptors.ts";
 import { linkStat, stat, statOf } from "../os/file_system.ts";
 import {
   close,
@@ -14,17 +14,13 @@ import {
   waitFor,
   write,
 } from "../os/files.ts";
-import { Errno, libc, syscall } from "../os/libc.ts";
+import { Errno } from "../os/libc.ts";
 import { isSameFile } from "../os/safe_file.ts";
 import { send } from "../os/sockets.ts";
+import { isControllingTerminal } from "../os/terminal.ts";
 import type { Transport } from "./outlet.ts";
 
-const PWRITEV2 = { x64: 328, arm64: 287 };
-const RWF_NOWAIT = 8;
-const F_GETFL = 3;
-const F_SETFL = 4;
 const ACCESS_MODE = 3;
-const TIOCGSID = 0x5429;
 /** A pipe that polls writable takes this much at once. */
 const PIPE_BUF = 4096;
 const USUAL_PIPE_BYTES = 64 << 10;
@@ -34,13 +30,13 @@ export function consoleTransport(fd: 1 | 2): Transport {
   const name = fd === 1 ? "stdout" : "stderr";
   const kind = statOf(fd)?.kind;
   const inherited = (transmit: Transport["transmit"]) => ({ name, fd, transmit, close() {} });
-  const isReadOnly = (libc.fcntl(fd, F_GETFL, 0) & ACCESS_MODE) === Open.READ;
+  const isReadOnly = (statusFlags(fd) & ACCESS_MODE) === Open.READ;
   if (kind === "file" || isReadOnly) return inherited((bytes) => write(fd, bytes));
   if (kind === "socket") return inherited((bytes) => send(fd, bytes));
   // Opening a pipe or a terminal again gives a description of our own, with flags of its own.
   let own = open(pathOf(fd), Open.WRITE | Open.APPEND);
   // After gosu or su the terminal is another user's, but anybody may open their controlling one.
-  if (own < 0 && libc.ioctl(fd, TIOCGSID, new Int32Array(1)) === 0) {
+  if (own < 0 && isControllingTerminal(fd)) {
     own = open("/dev/tty", Open.WRITE);
   }
   if (own >= 0) {
@@ -64,16 +60,12 @@ function ownPipeWriter(fd: number): Transport["transmit"] {
   };
 }
 
-/** Since Linux 6.4, a single write to a pipe can be told not to wait. */
+/** Where the kernel cannot be told not to wait, it writes only what a pipe surely takes. */
 function sharedPipeWriter(fd: number): Transport["transmit"] {
   let canSkipWait = true;
   return (bytes) => {
     if (canSkipWait) {
-      const address = engine.addressOf(bytes as Uint8Array<ArrayBuffer>);
-      const vector = new Uint8Array(
-        BigUint64Array.of(BigInt(address), BigInt(bytes.length)).buffer,
-      );
-      const count = syscall(PWRITEV2, fd, vector, 1, -1, -1, RWF_NOWAIT);
+      const count = writeWithoutWaiting(fd, bytes);
       if (count >= 0 || count === -Errno.EAGAIN) return count;
       canSkipWait = false;
     }
@@ -87,10 +79,10 @@ function sharedPipeWriter(fd: number): Transport["transmit"] {
  */
 function writeBriefly(fd: number, bytes: Uint8Array): number {
   if (!waitFor(fd, POLLOUT, 0)) return -Errno.EAGAIN;
-  const flags = libc.fcntl(fd, F_GETFL, 0);
-  libc.fcntl(fd, F_SETFL, flags | O_NONBLOCK);
+  const flags = statusFlags(fd);
+  setStatusFlags(fd, flags | O_NONBLOCK);
   const count = write(fd, bytes.subarray(0, PIPE_BUF));
-  libc.fcntl(fd, F_SETFL, flags);
+  setStatusFlags(fd, flags);
   return count;
 }
 

@@ -2,9 +2,10 @@
 
 import type { Config } from "../config/config.ts";
 import { localTime, now } from "../os/clock.ts";
+import { setOwner } from "../os/descriptors.ts";
 import { type FileInfo, linkStat, stat, statOf } from "../os/file_system.ts";
 import { close, Open, withUmask, write } from "../os/files.ts";
-import { Errno, libc, orErrno } from "../os/libc.ts";
+import { Errno } from "../os/libc.ts";
 import { resolve } from "../os/paths.ts";
 import {
   describeFileError,
@@ -14,6 +15,7 @@ import {
   removeSafely,
   renameSafely,
 } from "../os/safe_file.ts";
+import { readAt } from "../os/shared_file.ts";
 import { NEWLINE } from "./backlog.ts";
 import type { Transport } from "./outlet.ts";
 import { filesToPurge, type PurgeRule } from "./purge.ts";
@@ -164,7 +166,7 @@ export class LogFile implements Transport {
     this.#takeSize(info);
     this.#checkedAt = now();
     if (group !== undefined && !isStandardOutput(info)) {
-      const result = orErrno(libc.fchown(this.fd, -1, group));
+      const result = setOwner(this.fd, -1, group);
       this.#report("group", result, `Unable to give ${this.name} to group ${group}`);
     }
     if (endsEveryLine && info.size > 0) this.#endLastLine(info.size);
@@ -175,10 +177,9 @@ export class LogFile implements Transport {
   #endLastLine(size: number): void {
     const reader = openSafely(this.name, Open.READ);
     if (reader < 0) return;
-    const last = Uint8Array.of(NEWLINE);
-    libc.pread(reader, last, 1, size - 1);
+    const last = readAt(reader, size - 1, 1)[0] ?? NEWLINE;
     close(reader);
-    if (last[0] !== NEWLINE && this.#atLineStart) write(this.fd, Uint8Array.of(NEWLINE));
+    if (last !== NEWLINE && this.#atLineStart) write(this.fd, Uint8Array.of(NEWLINE));
   }
 
   #path(number: number): string {

@@ -1,15 +1,12 @@
 // wrapper.java.outfile and errfile: files that the child writes to itself, past the relay.
 
 import type { Config } from "../config/config.ts";
+import { duplicate, setStatusFlags } from "../os/descriptors.ts";
 import { Open, withUmask } from "../os/files.ts";
-import { libc, orErrno } from "../os/libc.ts";
 import { resolve } from "../os/paths.ts";
 import { describeFileError, openSafely } from "../os/safe_file.ts";
 import { streamBehind } from "./console.ts";
 import type { Logger } from "./logger.ts";
-
-const F_SETFL = 4;
-const F_DUPFD_CLOEXEC = 1030;
 
 /** Returns a descriptor for the caller to close, or warns and returns none. */
 export function openRedirect(
@@ -18,7 +15,7 @@ export function openRedirect(
 ): number | undefined {
   const path = resolve(workingDir, properties.get(name)!);
   const own = streamBehind(path);
-  const fd = own ? orErrno(libc.fcntl(own, F_DUPFD_CLOEXEC, 3)) : withUmask(
+  const fd = own ? duplicate(own, 3) : withUmask(
     properties.get("wrapper.java.umask"),
     () => openSafely(path, Open.WRITE | Open.CREATE | Open.APPEND),
   );
@@ -28,6 +25,6 @@ export function openRedirect(
     return undefined;
   }
   // This clears O_NONBLOCK, which no program expects of its standard streams.
-  if (!own) libc.fcntl(fd, F_SETFL, Open.APPEND);
+  if (!own) setStatusFlags(fd, Open.APPEND);
   return fd;
 }

@@ -1,8 +1,9 @@
 // One small file that shows the init's state. A reader never sees it half written.
 
+import { setOwner } from "../os/descriptors.ts";
 import { type FileInfo, statOf } from "../os/file_system.ts";
 import { close, Open, withUmask, write } from "../os/files.ts";
-import { describeErrno, Errno, libc, orErrno } from "../os/libc.ts";
+import { describeErrno, Errno } from "../os/libc.ts";
 import {
   atPlace,
   describeFileError,
@@ -105,7 +106,7 @@ export class StateFile {
 
   #changeGroup(fd: number): void {
     const { group, onTrouble } = this.#options;
-    const result = group === undefined ? 0 : orErrno(libc.fchown(fd, -1, group));
+    const result = group === undefined ? 0 : setOwner(fd, -1, group);
     if (result === 0 || this.#groupFailed) return;
     this.#groupFailed = true;
     onTrouble(`cannot give ${this.path} to group ${group}: ${describeErrno(result)}.`);

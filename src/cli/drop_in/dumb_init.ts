@@ -1,17 +1,16 @@
 // The program under the name dumb-init.
 
 import { writeAll } from "../../os/files.ts";
-import { libc } from "../../os/libc.ts";
 import { signalProcess } from "../../os/processes.ts";
 import { OWN_PID } from "../../os/self.ts";
 import { Signal, signalName } from "../../os/signal_names.ts";
 import { SoleChild } from "../../os/sole_child.ts";
-import { printable, toCString } from "../../os/text.ts";
+import { leaveFolder } from "../../os/system.ts";
+import { leadNewSession, leaveTerminal } from "../../os/terminal.ts";
+import { printable } from "../../os/text.ts";
 import { OptionError, readOptions, UsageError, variableIn } from "../options.ts";
 import { DUMB_INIT_HELP, DUMB_INIT_VERSION } from "./texts.ts";
 
-const TIOCSCTTY = 0x540e;
-const TIOCNOTTY = 0x5422;
 const CANNOT_RUN = 2;
 const JOB_CONTROL: readonly number[] = [Signal.TSTP, Signal.TTIN, Signal.TTOU];
 
@@ -97,9 +96,7 @@ function supervise({ argv, session, verbose, rewrites }: Settings, environment: 
     environment,
     resetsSignals: true,
     prepare() {
-      if (!session) return;
-      libc.setsid();
-      libc.ioctl(0, TIOCSCTTY, null);
+      if (session) leadNewSession();
     },
     onFailure(cause) {
       say(`${argv[0]}: ${cause}`);
@@ -107,7 +104,7 @@ function supervise({ argv, session, verbose, rewrites }: Settings, environment: 
     },
   });
   // A working folder would keep its volume from being unmounted.
-  libc.chdir(toCString("/"));
+  leaveFolder();
   explain(`Started '${argv[0]}' as pid ${childPid}.`);
   const { code } = child.awaitEnd({
     onSignal(signal) {
@@ -124,7 +121,7 @@ function supervise({ argv, session, verbose, rewrites }: Settings, environment: 
 
 /** A terminal belongs to one session, so the child's can have it only if ours lets go. */
 function releaseTerminal(child: SoleChild): void {
-  if (libc.ioctl(0, TIOCNOTTY, null) < 0 || libc.getsid(0) !== OWN_PID) return;
+  if (!leaveTerminal()) return;
   // The kernel treats this as a hang-up of our session, which is no news for the child.
   child.discard(Signal.HUP);
   child.discard(Signal.CONT);

@@ -1,18 +1,21 @@
 // The program under the names tini, tini-static and docker-init.
 
 import { writeAll } from "../../os/files.ts";
-import { Errno, libc, syscall } from "../../os/libc.ts";
-import { becomeSubreaper, signalOnParentDeath } from "../../os/processes.ts";
+import { Errno } from "../../os/libc.ts";
+import {
+  becomeSubreaper,
+  currentPid,
+  isSubreaper,
+  leadNewGroup,
+  signalOnParentDeath,
+} from "../../os/processes.ts";
 import { OWN_PID } from "../../os/self.ts";
 import { FAULT_SIGNALS, Signal, signalName } from "../../os/signal_names.ts";
 import { SoleChild } from "../../os/sole_child.ts";
+import { takeForeground } from "../../os/terminal.ts";
 import { printable } from "../../os/text.ts";
 import { exitCodeFrom, readOptions, signalFrom, UsageError, variableIn } from "../options.ts";
 import { LICENCE_NOTE, TINI_VERSION, tiniHelp } from "./texts.ts";
-
-const SETPGID = { x64: 109, arm64: 154 };
-const PRCTL = { x64: 157, arm64: 167 };
-const PR_GET_CHILD_SUBREAPER = 37;
 
 /** The verbosity from which each kind of line is shown. */
 const LEVELS = { FATAL: -Infinity, WARN: 1, INFO: 2, DEBUG: 3 };
@@ -107,7 +110,7 @@ function supervise(settings: Settings, environment: string[]): number {
   const say = (level: keyof typeof LEVELS, message: string) => {
     if (verbosity < LEVELS[level]) return;
     const fd = LEVELS[level] > LEVELS.WARN ? 1 : 2;
-    writeAll(fd, `[${level.padEnd(5)} tini (${libc.getpid()})] ${printable(message)}\n`);
+    writeAll(fd, `[${level.padEnd(5)} tini (${currentPid()})] ${printable(message)}\n`);
   };
   // With TTOU held, the child may take the terminal, and we may write to it, from the background.
   const child = new SoleChild([...FAULT_SIGNALS, Signal.ABRT], [Signal.TTIN, Signal.TTOU]);
@@ -123,8 +126,8 @@ function supervise(settings: Settings, environment: string[]): number {
     argv,
     environment,
     prepare() {
-      syscall(SETPGID, 0, 0);
-      libc.tcsetpgrp(0, libc.getpgrp());
+      leadNewGroup();
+      takeForeground();
     },
     onFailure(cause, errno) {
       say("FATAL", `Cannot run '${argv[0]}': ${cause}`);
@@ -145,11 +148,4 @@ function supervise(settings: Settings, environment: string[]): number {
     },
   });
   return settings.successCodes.includes(code) ? 0 : code;
-}
-
-/** The mark lasts across exec, so whatever started us may have set it. */
-function isSubreaper(): boolean {
-  const mark = new Int32Array(1);
-  syscall(PRCTL, PR_GET_CHILD_SUBREAPER, mark);
-  return mark[0] !== 0;
 }

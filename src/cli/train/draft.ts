@@ -3,9 +3,10 @@
 
 import type { Config } from "../../config/config.ts";
 import { ARCHIVE_NAMES, type CacheRecord, RECORD_NAME, stampOf } from "../../jvm/cache_record.ts";
+import { setMode, setOwner, setTimes } from "../../os/descriptors.ts";
 import { listFolder } from "../../os/file_system.ts";
 import { close, Open, writeAll } from "../../os/files.ts";
-import { libc, must, syscall } from "../../os/libc.ts";
+import { SystemError } from "../../os/libc.ts";
 import { dirname } from "../../os/paths.ts";
 import {
   describeFileError,
@@ -16,8 +17,6 @@ import {
 } from "../../os/safe_file.ts";
 import { randomHex } from "../../os/system.ts";
 import { childUser } from "../../supervisor/child/user.ts";
-
-const UTIMENSAT = { x64: 280, arm64: 88 };
 
 /** Why there is no new cache, worded for the user. */
 export class TrainingError extends Error {}
@@ -42,11 +41,10 @@ export function makeDraft(config: Config, folder: string): string {
   checked(makeFoldersSafely(draft), `create the folder ${draft}`);
   const user = childUser(config);
   if (user) {
-    withOpen(
-      draft,
-      Open.FOLDER,
-      (fd) => must(libc.fchown(fd, user.uid, user.gid), `Cannot give away ${draft}`),
-    );
+    withOpen(draft, Open.FOLDER, (fd) => {
+      const result = setOwner(fd, user.uid, user.gid);
+      if (result < 0) throw new SystemError(`Cannot give away ${draft}`, result);
+    });
   }
   return draft;
 }
@@ -62,14 +60,13 @@ export function publish(draft: string, record: Omit<CacheRecord, "stamp">): stri
   const name = ARCHIVE_NAMES[record.kind];
   withOpen(`${draft}/${name}`, Open.READ, (fd) => {
     // The image may be run by any user.
-    libc.fchmod(fd, 0o444);
+    setMode(fd, 0o444);
     // The archive is dated back, so that even a write within this second changes its stamp.
-    const seconds = BigInt(Math.floor(Date.now() / 1000) - 2);
-    syscall(UTIMENSAT, fd, 0, new Uint8Array(BigInt64Array.of(seconds, 0n, seconds, 0n).buffer), 0);
+    setTimes(fd, Math.floor(Date.now() / 1000) - 2);
   });
   const whole: CacheRecord = { ...record, stamp: stampOf(`${draft}/${name}`)! };
   withOpen(`${draft}/${RECORD_NAME}`, Open.WRITE | Open.CREATE | Open.EXCLUSIVE, (fd) => {
-    libc.fchmod(fd, 0o444);
+    setMode(fd, 0o444);
     checked(writeAll(fd, `${JSON.stringify(whole, null, 2)}\n`), `write to ${folder}`);
   });
   // The record goes first and comes last, so that it never describes another archive.

@@ -2,8 +2,8 @@
 
 import type { Config } from "../../config/config.ts";
 import { now } from "../../os/clock.ts";
+import { setMode } from "../../os/descriptors.ts";
 import { close, growPipe, makePipe, type Pipe } from "../../os/files.ts";
-import { libc } from "../../os/libc.ts";
 import { type Decoder, decoderFor } from "../../os/text.ts";
 import { streamsAreJoined } from "../../output/console.ts";
 import { openRedirect } from "../../output/redirect.ts";
@@ -85,7 +85,7 @@ export function startCaptured(
         growPipe(pipe.reader, PIPE_BYTES);
         // A child that runs as another user needs this to open /dev/stdout. A pipe has no name, so
         // only a process that holds it, or may trace one that does, can reach it.
-        libc.fchmod(pipe.writer, 0o622);
+        setMode(pipe.writer, 0o622);
         pipes.push({ ...pipe, stream: fd === 1 ? "stdout" : "stderr" });
         target = pipe.writer;
       }

@@ -1,8 +1,9 @@
 // One run of the main child: which process to watch, which to signal, and what its end means.
 
-import { describeErrno, Errno, libc } from "../../os/libc.ts";
+import { describeErrno, Errno } from "../../os/libc.ts";
 import {
   type Ending,
+  groupOf,
   handlesSignal,
   ownChildAbove,
   ownChildren,
@@ -67,7 +68,7 @@ export class RunningChild {
     const jvm = this.locate();
     const launcher = this.#watched;
     const group = this.#group;
-    if (group && libc.getpgid(jvm) === group && signalGroup(group, signal)) {
+    if (group && groupOf(jvm) === group && signalGroup(group, signal)) {
       // A signal to a group succeeds if any one member may be signalled.
       return this.#succeeded(signal, sendSignal(jvm, 0));
     }

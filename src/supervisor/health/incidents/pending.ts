@@ -2,9 +2,9 @@
 // it, so one whose lock is free was left by an init that was killed.
 
 import { PENDING_PREFIX, pendingFolderName } from "../../../jvm/incident_options.ts";
+import { setOwner, tryLock } from "../../../os/descriptors.ts";
 import { close, Open } from "../../../os/files.ts";
 import type { Folder } from "../../../os/folder.ts";
-import { libc } from "../../../os/libc.ts";
 import { effectiveUser } from "../../../os/system.ts";
 
 /** What the init last knew to be wrong, in case it is killed before it can report. */
@@ -12,7 +12,6 @@ export const NOTE = "note.txt";
 export const OUTPUT = "output.log";
 /** A file, because NFS does not share a folder's lock between machines. */
 const LOCK = "lock";
-const LOCK_EX_NB = 6;
 /** A folder with no lock file is being made, or is a report that is being written. */
 const UNLOCKED_GRACE_MS = 600_000;
 
@@ -31,8 +30,8 @@ export class Pending {
     this.folder = store.makeFolder(pendingFolderName(), 0o700);
     this.storePath = store.path;
     this.#lock = this.folder.open(LOCK, Open.WRITE | Open.CREATE, 0o600);
-    libc.flock(this.#lock, LOCK_EX_NB);
-    if (owner) libc.fchown(this.folder.fd, owner.uid, owner.gid);
+    tryLock(this.#lock, "exclusive");
+    if (owner) setOwner(this.folder.fd, owner.uid, owner.gid);
   }
 
   close(): void {
@@ -48,7 +47,7 @@ export function clearPending(pending: Folder): void {
 function isAbandoned(pending: Folder): boolean {
   const lock = pending.open(LOCK, Open.WRITE);
   if (lock < 0) return Date.now() - pending.stat()!.mtimeMs > UNLOCKED_GRACE_MS;
-  const isFree = libc.flock(lock, LOCK_EX_NB) === 0;
+  const isFree = tryLock(lock, "exclusive") === 0;
   close(lock);
   return isFree;
 }
