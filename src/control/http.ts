@@ -4,12 +4,15 @@ import { SystemError } from "../os/libc.ts";
 import type { Loop } from "../os/loop.ts";
 import { type Connection, Server } from "../os/server.ts";
 import { ipAddress } from "../os/sockets.ts";
-import { fromBytes, toBytes } from "../os/text.ts";
+import { latin1, toBytes } from "../os/text.ts";
 import type { Status } from "./status.ts";
 
 const MAX_REQUEST_BYTES = 8192;
 /** The target is a path, or a whole URL as a proxy sends it (RFC 9112, section 3.2.2). */
-const REQUEST_LINE = /^[\r\n]*(\w+) (?:https?:\/\/[^\s/?]+|(?=\/))([^\s?]*)\S* HTTP\/1\./i;
+const REQUEST_LINE =
+  /^[\r\n]*(\w+) (?:https?:\/\/[^\s/?]+|(?=\/))(\/[^\s?]*)?(?:\?\S*)? HTTP\/1\./i;
+/** The empty line after the headers, in at most five bytes. */
+const END_OF_HEAD = /[^\r\n]\r?\n\r?\n/;
 
 export interface Pages {
   status(): Status;
@@ -26,7 +29,13 @@ export function serveHttp(
 ): Server {
   const listenOn = (address: string) =>
     new Server(loop, ipAddress(address, port)!, MAX_REQUEST_BYTES, (client) => {
-      client.onData = () => answer(client, pages);
+      let searched = 0;
+      client.onData = () => {
+        // A request may come a byte at a time, so only what is new is searched.
+        const fresh = client.received.subarray(Math.max(0, searched - 4));
+        searched = client.received.length;
+        if (END_OF_HEAD.test(latin1(fresh))) answer(client, pages);
+      };
     });
   if (host !== undefined) return listenOn(host);
   try {
@@ -39,12 +48,10 @@ export function serveHttp(
 }
 
 function answer(client: Connection, pages: Pages): void {
-  const request = fromBytes(client.received);
-  if (!/[^\r\n]\r?\n\r?\n/.test(request)) return;
   // A client may close its side after asking, and still wait for the answer.
   client.throttle(true);
   client.onData = () => {};
-  const [, method, path] = request.match(REQUEST_LINE) ?? [];
+  const [, method, path] = latin1(client.received).match(REQUEST_LINE) ?? [];
   const reply = (line: string, body: string) => {
     const head = [
       `HTTP/1.1 ${line}`,

@@ -1,13 +1,18 @@
 // A listening socket whose clients cannot hold up the loop or use up memory or descriptors. The JVM
 // channel, the control socket and the HTTP endpoint are all built on it.
 
-import { close, POLLIN, POLLOUT, read, write } from "./files.ts";
+import { close, hasSpareDescriptors, POLLIN, POLLOUT, read, write } from "./files.ts";
 import { Errno, wouldBlock } from "./libc.ts";
 import { IGNORE, type Loop, type Timer, type Watch } from "./loop.ts";
 import { accept, type Address, listen, localPort, send } from "./sockets.ts";
 import { concat } from "./text.ts";
 
-const MAX_STRANGERS = 16;
+/** Past this many clients that have not proved themselves, the oldest is dropped. */
+const MAX_STRANGERS = 256;
+/** This many may always stay. More may only while they leave descriptors for a launch. */
+const MIN_STRANGERS = 16;
+const SPARE_DESCRIPTORS = 16;
+const ACCEPTS_PER_TURN = 16;
 const STRANGER_TIMEOUT_MS = 5000;
 const MAX_UNSENT_BYTES = 16 << 20;
 const NOTHING = new Uint8Array();
@@ -126,7 +131,7 @@ export class Server {
 
   acceptWaiting(): void {
     // A client's handler may close the server.
-    for (let i = 0; i < MAX_STRANGERS && this.#open; i++) {
+    for (let i = 0; i < ACCEPTS_PER_TURN && this.#open; i++) {
       const fd = accept(this.#fd);
       if (fd === -Errno.EAGAIN) return;
       if (fd >= 0) this.#admit(fd);
@@ -135,8 +140,13 @@ export class Server {
         this.#watch.events = 0;
         return this.#retry.set(50);
       }
-      if (fd < 0 || this.#strangers.size > MAX_STRANGERS) this.#dropOldestStranger();
+      if (fd < 0 || this.#isCrowded()) this.#dropOldestStranger();
     }
+  }
+
+  #isCrowded(): boolean {
+    const { size } = this.#strangers;
+    return size > MAX_STRANGERS || size > MIN_STRANGERS && !hasSpareDescriptors(SPARE_DESCRIPTORS);
   }
 
   #admit(fd: number): void {
