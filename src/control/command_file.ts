@@ -36,7 +36,8 @@ const RECHECK_MS = 20;
 const LOCK_WARNING_MS = 1000;
 
 export interface CommandFileListener {
-  onLine(line: string): void;
+  /** Whole lines, as many as were read at once. */
+  onLines(text: string): void;
   onWarning(message: string): void;
 }
 
@@ -116,7 +117,7 @@ export class CommandFile {
   }
 
   #run(source: CommandSource): void {
-    for (const line of source.lines.splice(0)) this.#listener.onLine(line);
+    for (const text of source.texts.splice(0)) this.#listener.onLines(text);
   }
 
   /** Once for each file and cause. */
@@ -221,9 +222,9 @@ export class CommandFile {
   #release(): void {
     for (const [source, since] of this.#deleted) {
       const left = since + LINGER_MS - now();
-      if (source.isReused && source.lines.length === 0) this.#forget(source);
+      if (source.isReused && source.texts.length === 0) this.#forget(source);
       else if (left > 0) this.#watcher.checkWithin(left);
-      else if (source.lines.length > 0) continue;
+      else if (source.texts.length > 0) continue;
       else if (this.#deleted.size > MAX_DELETED || !hasSpareDescriptors(SPARE_DESCRIPTORS)) {
         this.#forget(source);
       } else if (source.hasWriter === false && !source.isLocked) {

@@ -28,15 +28,14 @@ export function activityAfter(mask: number): Activity | undefined {
 }
 
 /** Commands are ASCII, so without its zero bytes and marks UTF-16 reads as UTF-8 does. */
-function decodeLines(bytes: Uint8Array): string[] {
-  return fromBytes(bytes.filter((byte) => byte !== 0))
-    .replace(/\ufeff|\udcff\udcfe|\udcfe\udcff/gu, "")
-    .split(/[\r\n]/).filter((line) => line.trim() !== "");
+function decode(bytes: Uint8Array): string {
+  return fromBytes(bytes.includes(0) ? bytes.filter((byte) => byte !== 0) : bytes)
+    .replace(/\ufeff|\udcff\udcfe|\udcfe\udcff/gu, "").trim();
 }
 
 export class CommandSource {
-  /** Complete lines that have been read and not yet run. */
-  readonly lines: string[] = [];
+  /** What has been read and not yet run. Each text is whole lines. */
+  readonly texts: string[] = [];
   /** Its last line seems finished, and only needs a moment to prove it. */
   isSettling = false;
   /** It has left the command file's path. */
@@ -172,7 +171,8 @@ export class CommandSource {
     const bytes = readAt(this.#fd, this.#offset, this.unread);
     const count = finished ? bytes.length : bytes.lastIndexOf(10) + 1;
     if (count === 0) return;
-    for (const line of decodeLines(bytes.subarray(0, count))) this.lines.push(line);
+    const text = decode(bytes.subarray(0, count));
+    if (text !== "") this.texts.push(text);
     this.#offset += count;
     this.#tail = bytes.slice(Math.max(0, count - TAIL_BYTES), count);
     this.#readAtTime = this.#seen.mtimeMs;

@@ -4,6 +4,11 @@ import { quote } from "../config/problem.ts";
 import { level, MAX_SUSPENSION } from "../config/value_types.ts";
 import type { Action, Request } from "../lifecycle/actions.ts";
 
+/** One more than any command has, which is enough to tell that a line has too many. */
+const MAX_WORDS = 4;
+/** A file of something else, such as a log, would otherwise flood the log and hold up the loop. */
+const MAX_WARNINGS = 100;
+
 interface Command {
   /** What may follow the name, for messages. */
   takes: string;
@@ -99,7 +104,7 @@ const COMMANDS = new Map<string, Command>(Object.entries({
 export type Parsed = { request: Request; warning?: string } | { request?: never; warning: string };
 
 export function parseCommand(line: string, allowTests: boolean): Parsed {
-  const [word, ...args] = line.trim().split(/\s+/);
+  const [word, ...args] = line.trim().split(/\s+/, MAX_WORDS);
   const name = word.toUpperCase();
   const command = COMMANDS.get(name);
   if (!command) return { warning: `Command ${quote(word)} is unknown, ignoring.` };
@@ -117,4 +122,27 @@ export function parseCommand(line: string, allowTests: boolean): Parsed {
   if (action) return { request: requestFor(action) };
   if (!command.anyway) return { warning: complaint("ignoring") };
   return { request: requestFor(command.anyway(args)), warning: complaint("but is obeyed") };
+}
+
+/** Parses each line. Past MAX_WARNINGS bad ones, a last warning gives the count of the rest. */
+export function* parseCommands(text: string, allowTests: boolean): Generator<Parsed> {
+  const lines = `${text.replaceAll("\r", "\n")}\n`;
+  let bad = 0;
+  for (let start = 0, end; (end = lines.indexOf("\n", start)) >= 0; start = end + 1) {
+    const line = lines.slice(start, end).trim();
+    if (line === "") continue;
+    // Wording a warning takes most of the time, so one that will not be shown is not worded.
+    const isUnknown = bad >= MAX_WARNINGS && !COMMANDS.has(firstWord(line).toUpperCase());
+    const parsed = isUnknown ? undefined : parseCommand(line, allowTests);
+    if (!parsed || parsed.warning) bad++;
+    if (bad <= MAX_WARNINGS) yield parsed!;
+    else if (parsed?.request) yield { request: parsed.request };
+  }
+  if (bad <= MAX_WARNINGS) return;
+  yield { warning: `${bad - MAX_WARNINGS} more lines of the command file are unknown or invalid.` };
+}
+
+function firstWord(line: string): string {
+  const end = line.search(/\s/);
+  return end < 0 ? line : line.slice(0, end);
 }

@@ -22,7 +22,9 @@ export function resolve(folder: string, path: string): string {
 
 /** The folder that holds `path`. */
 export function dirname(path: string): string {
-  const folder = path.replace(/\/*[^/]*\/*$/, "");
+  const names = path.split("/");
+  const last = names.findLastIndex(Boolean);
+  const folder = names.slice(0, names.findLastIndex((name, i) => name && i < last) + 1).join("/");
   return folder || (path.startsWith("/") ? "/" : ".");
 }
 

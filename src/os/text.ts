@@ -10,22 +10,38 @@ export type { Decoder };
 export const RAW_BYTE = /([\udc80-\udcff])/u;
 
 export function fromBytes(bytes: Uint8Array): string {
-  let text = "";
-  for (let valid; (valid = loops.validUtf8Length(bytes)) < bytes.length;) {
-    text += engine.decodeUtf8(bytes.subarray(0, valid)) +
-      String.fromCharCode(0xdc00 + bytes[valid]);
-    bytes = bytes.subarray(valid + 1);
+  if (loops.validUtf8Length(bytes) === bytes.length) return engine.decodeUtf8(bytes);
+  // One array for the whole: a string for each raw byte would cost a hundred times the text's size.
+  const units = new Uint16Array(bytes.length);
+  let count = 0;
+  for (let at = 0; at < bytes.length;) {
+    const byte = bytes[at];
+    const mayLead = byte >= 0xc2 && bytes[at + 1] >> 6 === 2;
+    const valid = mayLead ? loops.validUtf8Length(bytes.subarray(at)) : 0;
+    if (valid > 0) {
+      const text = engine.decodeUtf8(bytes.subarray(at, at + valid));
+      for (let i = 0; i < text.length; i++) units[count++] = text.charCodeAt(i);
+    } else units[count++] = byte < 0x80 ? byte : 0xdc00 + byte;
+    at += valid || 1;
   }
-  return text + engine.decodeUtf8(bytes);
+  return fromCodeUnits(units.subarray(0, count));
 }
 
 export function toBytes(text: string): Uint8Array<ArrayBuffer> {
   if (text.isWellFormed()) return engine.encodeUtf8(text);
-  return concat(
-    text.split(RAW_BYTE).map((part, i) =>
-      i % 2 ? Uint8Array.of(part.charCodeAt(0) - 0xdc00) : engine.encodeUtf8(part.toWellFormed())
-    ),
-  );
+  // Each lone surrogate is encoded as the three bytes of U+FFFD. A raw byte then takes their place.
+  const bytes = engine.encodeUtf8(text.toWellFormed());
+  let from = 0;
+  let to = 0;
+  for (let i = 0; i < text.length; i++) {
+    const point = text.codePointAt(i)!;
+    const end = from + (point < 0x80 ? 1 : point < 0x800 ? 2 : point < 0x10000 ? 3 : 4);
+    if (point > 0xffff) i++;
+    if (point >= 0xdc80 && point <= 0xdcff) bytes[to++] = point - 0xdc00;
+    else while (from < end) bytes[to++] = bytes[from++];
+    from = end;
+  }
+  return bytes.slice(0, to);
 }
 
 export function toCString(text: string): Uint8Array<ArrayBuffer> {
@@ -34,9 +50,13 @@ export function toCString(text: string): Uint8Array<ArrayBuffer> {
 
 /** One character for each byte, so that text functions can search binary data. */
 export function latin1(bytes: Uint8Array): string {
+  return fromCodeUnits(bytes);
+}
+
+function fromCodeUnits(units: Uint8Array | Uint16Array): string {
   let text = "";
-  for (let at = 0; at < bytes.length; at += 4096) {
-    text += Reflect.apply(String.fromCharCode, null, bytes.subarray(at, at + 4096));
+  for (let at = 0; at < units.length; at += 4096) {
+    text += Reflect.apply(String.fromCharCode, null, units.subarray(at, at + 4096));
   }
   return text;
 }
@@ -66,11 +86,33 @@ export function concat(parts: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
   return whole;
 }
 
+/**
+ * Replaces each match of a global pattern, in a text that may be long. QuickJS's own `replace` holds
+ * all the matches until the end, at some 300 bytes each.
+ */
+export function replaceEach(
+  text: string,
+  pattern: RegExp,
+  replacement: (match: RegExpExecArray) => string,
+): string {
+  if (text.search(pattern) < 0) return text;
+  let result = "";
+  const pieces: string[] = [];
+  let end = 0;
+  for (const match of text.matchAll(pattern)) {
+    pieces.push(text.slice(end, match.index), replacement(match));
+    end = match.index + match[0].length;
+    if (pieces.length >= 4096) result += pieces.splice(0).join("");
+  }
+  return result + pieces.join("") + text.slice(end);
+}
+
 /** Spells out control characters, so that a user's text cannot forge a line or drive a terminal. */
 export function printable(text: string): string {
-  return text.replace(
+  return replaceEach(
+    text,
     // deno-lint-ignore no-control-regex
     /[\x00-\x08\x0a-\x1f\x7f-\x9f\udc80-\udcff]/gu,
-    (character) => "\\x" + (character.charCodeAt(0) & 0xff).toString(16).padStart(2, "0"),
+    ([character]) => "\\x" + (character.charCodeAt(0) & 0xff).toString(16).padStart(2, "0"),
   );
 }

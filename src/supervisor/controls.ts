@@ -2,7 +2,7 @@
 
 import { watchAnchor } from "../control/anchor_file.ts";
 import { CommandFile } from "../control/command_file.ts";
-import { parseCommand } from "../control/commands.ts";
+import { parseCommand, parseCommands, type Parsed } from "../control/commands.ts";
 import { ControlSocket, type Reply } from "../control/control_socket.ts";
 import type { Status } from "../control/status.ts";
 import type { Request } from "../lifecycle/actions.ts";
@@ -39,7 +39,9 @@ export class Controls {
     const allowTests = properties.get("wrapper.commandfile.enable_tests");
     this.#files.push(
       new CommandFile(loop, path, seconds, {
-        onLine: (line) => this.#command(line, allowTests),
+        onLines: (text) => {
+          for (const parsed of parseCommands(text, allowTests)) this.#command(parsed);
+        },
         onWarning: (message) => logger.log("WARN", message),
       }),
     );
@@ -55,7 +57,7 @@ export class Controls {
         (line) =>
           line === "STATUS"
             ? { ok: true, message: "", status: this.#target.status() }
-            : this.#command(line, false),
+            : this.#command(parseCommand(line, false)),
       );
     } catch (error) {
       if (!(error instanceof SystemError)) throw error;
@@ -82,8 +84,7 @@ export class Controls {
     this.socket?.close();
   }
 
-  #command(line: string, allowTests: boolean): Reply {
-    const { request, warning } = parseCommand(line, allowTests);
+  #command({ request, warning }: Parsed): Reply {
     if (warning) this.#context.logger.log("WARN", warning);
     return request ? this.#target.request(request) : { ok: false, message: warning };
   }

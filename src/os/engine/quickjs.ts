@@ -1,7 +1,7 @@
 // QuickJS-ng as the engine, within the binary. What Deno has built in comes from two libraries.
 
 import { TextDecoder } from "./libraries/encodings.ts";
-import { inflateSync } from "./libraries/inflate.ts";
+import { inflate } from "./inflate.ts";
 import type { Native } from "./native.ts";
 import type { Engine, Frame, Loops } from "./types.ts";
 
@@ -49,6 +49,6 @@ export const engine: Engine = {
   encodeUtf8: native.encode,
   decodeUtf8: (bytes) => native.decode(bytes, bytes.length),
   decoder: (label) => new TextDecoder(label),
-  inflate: (bytes, limit) => inflateSync(bytes, { out: new Uint8Array(limit) }),
+  inflate: (bytes, limit) => inflate(bytes, limit),
   bridgeJar: native.jar,
 };

@@ -1,1 +1,1 @@
-export { inflateSync } from "fflate/browser";
+export { Inflate } from "fflate/browser";
