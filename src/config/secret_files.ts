@@ -7,6 +7,15 @@ import type { Problems } from "./problem.ts";
 import type { Property } from "./properties.ts";
 import { decodeWide, readWholeFile } from "./text_file.ts";
 
+/** What an editor or a paste leaves behind, unseen, and a login then fails on. */
+const STRAY_ENDINGS: Record<string, string | undefined> = {
+  "\n": "a blank line",
+  "\r": "a carriage return (CR)",
+  " ": "a space",
+  "\u00a0": "a no-break space",
+  "\t": "a tab",
+};
+
 /** Returns the variables that `entries` set. A relative path starts at `folder`. */
 export function readSecrets(
   entries: readonly Property[],
@@ -31,6 +40,12 @@ export function readSecrets(
       continue;
     }
     if (value === "") problems.add("warning", entry, `${path} is empty, so ${name} is too.`);
+    const stray = STRAY_ENDINGS[value.slice(-1)];
+    if (stray) {
+      const message = `${path} ends in ${stray}, which becomes part of ${name}. ` +
+        "Remove it, unless the secret really ends so.";
+      problems.add("warning", entry, message);
+    }
     secrets.set(name, value);
   }
   return secrets;
@@ -39,7 +54,7 @@ export function readSecrets(
 /** Windows adds a byte order mark and a carriage return, and its PowerShell writes UTF-16. */
 function textOf(bytes: Uint8Array): string {
   // Bytes with no zero among them can be a variable as they are, and may be a binary key.
-  const isWide = bytes[0] === 0xff && bytes[1] === 0xfe && bytes.includes(0);
+  const isWide = [0xfffe, 0xfeff].includes(bytes[0] << 8 | bytes[1]) && bytes.includes(0);
   const text = (isWide ? decodeWide(bytes) : undefined) ?? fromBytes(bytes);
   return text.replace(/^\ufeff/, "").replace(/\r?\n$/, "");
 }

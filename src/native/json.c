@@ -29,8 +29,12 @@ static bool is_one_of(At at, At end, const char *choices) {
   return false;
 }
 
+static bool is_space(uint8_t byte) {
+  return byte == ' ' || byte == '\t' || byte == '\r';
+}
+
 static At skip_space(At at, At end) {
-  while (at < end && (*at == ' ' || *at == '\t' || *at == '\r')) at++;
+  while (at < end && is_space(*at)) at++;
   return at;
 }
 
@@ -80,7 +84,7 @@ static At skip_scalar(At at, At end) {
 /* `closers` is scratch room, as long as the text, for the brackets that are still to come. */
 static bool is_object(At at, At end, uint8_t *closers) {
   while (at < end && *at == ' ') at++;
-  while (at < end && end[-1] <= ' ') end--;
+  while (at < end && is_space(end[-1])) end--;
   if (at == end || *at != '{' || end[-1] != '}') return false;
   for (long depth = 0;;) {
     if (depth > 0 && closers[depth - 1] == '}') {

@@ -28,6 +28,17 @@ for (const type of ["PLAIN", "LOGIN", undefined]) {
   });
 }
 
+for (const type of ["PLAIN", "LOGIN"]) {
+  testOnce(`${type} takes a password of 900 characters`, async (box) => {
+    const password = "pw9".repeat(300);
+    const login = { "smtp.auth.type": type, "smtp.auth.password": password, debug: "TRUE" };
+    const log = await runToEnd(box, { ...LOGIN, ...email(login) });
+    assert.equal(box.read("logins.txt"), `${type} ann ${password}\n`);
+    assert.equal(mailsIn(box).length, 1);
+    assert.doesNotMatch(log, /\w{100}/);
+  });
+}
+
 testOnce("a password leaves loopback in clear only when that is allowed", async (box) => {
   const far = { ...LOGIN, ...email({ "smtp.host": "a.test" }) };
   assert.match(await runToEnd(box, far), /does not offer STARTTLS.*email\.encryption=NONE/);
@@ -51,6 +62,7 @@ for (const port of [587, 465]) {
       const [mail] = mailsIn(box);
       assert.deepEqual([mail.encrypted, box.read("logins.txt")], [true, "PLAIN ann hünter2\n"]);
       assert.ok(mail.body.includes(`${"60".padStart(5000)}\n`));
+      assert.equal(box.read("quits.txt"), "QUIT\n");
     },
   );
 }

@@ -156,12 +156,22 @@ testOnce("a secret's file sets a variable in the case typed, less its last newli
       "wrapper.init.secret.Db_Pass=a\nWRAPPER.INIT.SECRET.DB_PASS=b",
     { env: { HOME: "/h", DB_PASS: "inherited" } },
   );
-  assert.deepEqual([errors, warnings], [[], []]);
+  assert.deepEqual([errors, warnings.length], [[], 1]);
   assert.deepEqual(environment.filter((entry) => /^db_pass/i.test(entry)), [
     "Db_Pass=50%HOME% #x\n",
     "DB_PASS=second",
   ]);
   assert.equal(config.properties.find("wrapper.app.property.<n>", "1").text, "p=50%HOME% #x\n");
+});
+
+testOnce("a secret's file that ends in stray white space gets a warning, and is kept", (box) => {
+  const endings = { "\n\n": "blank line", "\r\n\r\n": "blank line", " \n": "space", "\r": "carr" };
+  for (const [ending, name] of Object.entries(endings)) {
+    box.write("word", `tiger9${ending}`);
+    const { warnings, environment } = load(box, "wrapper.init.secret.A=word");
+    assert.match(warnings.join(), new RegExp(`^wrapper.conf:1: .*word ends in a ${name}.*Remove`));
+    assert.ok(environment.includes(`A=tiger9${ending.replace(/\r?\n$/, "")}`));
+  }
 });
 
 testOnce("a secret that PowerShell saved as UTF-16 reads like any other", (box) => {

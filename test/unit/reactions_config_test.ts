@@ -58,6 +58,13 @@ testOnce("quotes around a host, an address, a zone or an interval are dropped", 
 
 Deno.test("an address cannot carry a command or a parameter", () => {
   assert.deepEqual(parseAddresses('"a@b.c", Ann <d+e@f>;a@b.c;'), ["a@b.c", "d+e@f"]);
+  const lists = {
+    "Doe, John <j@x>": ["j@x"],
+    "a@x, van der Berg, Jan <j@x>, Müller, Eva, Dr. <e@x>": ["a@x", "j@x", "e@x"],
+    "root, Doe, John <j@x>, admin": ["root", "j@x", "admin"],
+    "Admin; John <j@x>, Ops, <o@x>": ["Admin", "j@x", "Ops", "o@x"],
+  };
+  for (const [text, list] of Object.entries(lists)) assert.deepEqual(parseAddresses(text), list);
   for (const text of ["", "a@b>\r\nDATA", "<a@b> SIZE=1", "<a@b\r\nQUIT>", "Ann a@b", "é@b"]) {
     assert.equal(parseAddresses(text), undefined, text);
   }

@@ -2,6 +2,7 @@
 
 import type { Automaton, Frame, Loops } from "./types.ts";
 
+const TAB = 9;
 const NEWLINE = 10;
 const RETURN = 13;
 const SPACE = 32;
@@ -114,7 +115,7 @@ function isJsonObject(line: Uint8Array): boolean {
   let start = 0;
   let end = line.length;
   while (line[start] === SPACE) start++;
-  while (end > start && line[end - 1] <= SPACE) end--;
+  while (end > start && [SPACE, TAB, RETURN].includes(line[end - 1])) end--;
   if (line[start] !== OPEN_BRACE || line[end - 1] !== CLOSE_BRACE) return false;
   try {
     JSON.parse(strictDecoder.decode(line.subarray(start, end)));

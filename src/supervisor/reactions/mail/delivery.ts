@@ -13,6 +13,8 @@ const MAX_REPLY_LENGTH = 16_384;
 const MAX_COMPLAINT_LENGTH = 500;
 /** Servers on this port expect TLS from the first byte. */
 const TLS_PORT = 465;
+/** How long the tunnel has to pass QUIT on. It ends by itself when the server answers or hangs up. */
+const QUIT_MS = 5000;
 
 export interface Shipment extends Omit<Envelope, "encryption"> {
   host: string;
@@ -38,6 +40,7 @@ export class Delivery {
   readonly #cleanUps: (() => void)[] = [];
   #dialogue: ReturnType<typeof sendMail> | undefined;
   #watch: Watch | undefined;
+  #tunnel: { kill(): void } | undefined;
   #fd = -1;
   #unsent = new Uint8Array();
   #received = "";
@@ -64,6 +67,7 @@ export class Delivery {
   cancel(): void {
     this.#timer.clear();
     this.#watch?.cancel();
+    this.#tunnel?.kill();
     for (const cleanUp of this.#cleanUps.splice(0)) cleanUp();
   }
 
@@ -117,6 +121,9 @@ export class Delivery {
     if (!next.done) return this.#take(next.value);
     // The server has the mail, so its farewell is not worth waiting for.
     send(this.#fd, toBytes("QUIT\r\n"));
+    const tunnel = this.#tunnel;
+    this.#tunnel = undefined;
+    if (tunnel) this.#courier.loop.timer(() => tunnel.kill()).set(QUIT_MS);
     this.#finish(true, next.value.join("  "));
   }
 
@@ -124,7 +131,7 @@ export class Delivery {
     if (step.type === "read") return this.#awaitReply();
     if (step.type === "encrypt") {
       const tunnel = this.#courier.encrypt(this.#fd, this.#shipment.host);
-      this.#cleanUps.push(() => tunnel.kill());
+      this.#tunnel = tunnel;
       this.#use(tunnel.fd);
       this.#tunnelSaid = "";
       return this.#advance();

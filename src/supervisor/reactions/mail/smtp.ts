@@ -34,6 +34,9 @@ export interface Envelope {
 /** The mail cannot be sent; the message is a sentence that says why. */
 export class MailError extends Error {}
 
+/** SMTP's limit, less the line end. The answer to a challenge may be far longer (RFC 4954). */
+const MAX_COMMAND_LENGTH = 510;
+
 type Dialogue<T> = Generator<Step, T, Reply>;
 
 function describe(reply: Reply): string {
@@ -64,7 +67,13 @@ function* logIn({ mechanism, user, password }: Login, offers: string[]): Dialogu
   const encode = (text: string) => toBytes(text).toBase64();
   mechanism ??= offers.some((offer) => /^AUTH\b.*\bPLAIN\b/.test(offer)) ? "PLAIN" : "LOGIN";
   if (mechanism === "PLAIN") {
-    yield* demand(235, `AUTH PLAIN ${encode(`\0${user}\0${password}`)}`, "AUTH PLAIN");
+    const response = encode(`\0${user}\0${password}`);
+    const command = `AUTH PLAIN ${response}`;
+    if (command.length <= MAX_COMMAND_LENGTH) yield* demand(235, command, "AUTH PLAIN");
+    else {
+      yield* demand(334, "AUTH PLAIN");
+      yield* demand(235, response, "The password");
+    }
     return;
   }
   yield* demand(334, "AUTH LOGIN");
