@@ -1,4 +1,4 @@
-import { stat } from "../os/file_system.ts";
+import { isAbsent } from "../os/file_system.ts";
 import type { Loop } from "../os/loop.ts";
 import { PathWatcher } from "./path_watcher.ts";
 
@@ -11,7 +11,7 @@ export function watchAnchor(
 ): { close(): void } {
   let reported = false;
   const watcher = new PathWatcher(loop, path, 0, pollSeconds, () => {
-    if (reported || stat(path)) return;
+    if (reported || !isAbsent(path)) return;
     reported = true;
     onDeleted();
   });

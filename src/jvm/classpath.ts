@@ -2,7 +2,7 @@
 
 import type { Config } from "../config/config.ts";
 import { type Problems, quote } from "../config/problem.ts";
-import { listFolder, stat } from "../os/file_system.ts";
+import { isAbsent, listFolder, stat } from "../os/file_system.ts";
 import { resolve } from "../os/paths.ts";
 
 /** The paths of a numbered list. One that does not exist is kept, as it may be made later. */
@@ -17,7 +17,7 @@ export function expandPaths(
   const severity = level && level !== "DEBUG" && level !== "NONE" ? "warning" : "note";
   return properties.list(list).flatMap((entry) => {
     const paths = expandEntry(entry.text, workingDir);
-    const exists = (path: string) => stat(resolve(workingDir, path)) !== undefined;
+    const exists = (path: string) => !isAbsent(resolve(workingDir, path));
     // One entry may hold a whole path, with colons.
     if (!paths[0]?.split(":").some(exists)) {
       problems.add(severity, entry, `${quote(entry.text)} matches no file.`, level);
@@ -41,7 +41,9 @@ function expandEntry(entry: string, folder: string): string[] {
   });
   return paths.flatMap((path) => {
     const info = stat(resolve(folder, path));
-    if (!info || path.endsWith("/") && info.kind !== "folder") return [];
+    // The JVM may be able to read what the init cannot look at, or can a moment later.
+    if (!info) return isAbsent(resolve(folder, path)) ? [] : path;
+    if (path.endsWith("/") && info.kind !== "folder") return [];
     return info.kind === "folder" && !path.endsWith("/") ? `${path}/` : path;
   }).sort(naturalOrder);
 }

@@ -1,7 +1,7 @@
 // Names in the file system: looking at, listing, making, renaming and removing them.
 
 import { close, Open, open } from "./files.ts";
-import { libc, must, orErrno, syscall } from "./libc.ts";
+import { isAbsence, libc, must, orErrno, syscall } from "./libc.ts";
 import { ARCHITECTURE } from "./self.ts";
 import { fromCString, toCString } from "./text.ts";
 
@@ -72,9 +72,15 @@ function orUndefined(result: FileInfo | number): FileInfo | undefined {
   return typeof result === "number" ? undefined : result;
 }
 
-/** Follows links. Undefined whatever the reason. */
+/** Follows links. Undefined whatever the reason: to act on an absence, ask {@link isAbsent}. */
 export function stat(path: string): FileInfo | undefined {
   return orUndefined(statAt(AT_FDCWD, path, true));
+}
+
+/** True only if the kernel says that nothing is there, and not if it cannot tell. */
+export function isAbsent(path: string): boolean {
+  const result = statAt(AT_FDCWD, path, true);
+  return typeof result === "number" && isAbsence(result);
 }
 
 /** Describes a link itself, not what it leads to. */

@@ -90,6 +90,11 @@ export function wouldBlock(result: number): boolean {
   return result === -Errno.EAGAIN || result === -Errno.EINTR;
 }
 
+/** Whether an error of either sign says that there is no such file. Any other leaves that open. */
+export function isAbsence(errno: number): boolean {
+  return [Errno.ENOENT, Errno.ENOTDIR, Errno.ENAMETOOLONG].some((e) => e === Math.abs(errno));
+}
+
 /** Where musl words an error in its own way, the words that people know and search for. */
 const FAMILIAR_WORDS: Record<number, string> = {
   [Errno.EIO]: "Input/output error",

@@ -1,10 +1,10 @@
 // Starts children with posix_spawn. The engines' own APIs would wait for them, racing the reaper.
 
 import { engine } from "./engine.ts";
-import { isExecutable, stat, workingFolder } from "./file_system.ts";
+import { AT_FDCWD, isExecutable, statAt, workingFolder } from "./file_system.ts";
 import { close, withUmask } from "./files.ts";
 import type { InheritedSignals } from "./inherited.ts";
-import { Errno, libc, must, syscall, SystemError } from "./libc.ts";
+import { Errno, isAbsence, libc, must, syscall, SystemError } from "./libc.ts";
 import { onCpus } from "./resources.ts";
 import { ALL_SIGNALS, Signal, signalSet } from "./signal_names.ts";
 import { whileIgnoring } from "./signals.ts";
@@ -37,7 +37,7 @@ export interface SpawnOptions {
   umask?: number;
 }
 
-/** Finds a program as execvp does. Throws a {@link SystemError}: ENOENT or EACCES. */
+/** Finds a program as execvp does. Throws a {@link SystemError}. */
 export function findProgram(name: string, environment: readonly string[]): string {
   const path = environment.find((entry) => entry.startsWith("PATH="))?.slice(5) ?? DEFAULT_PATH;
   const candidates = name.includes("/") || name === ""
@@ -45,9 +45,12 @@ export function findProgram(name: string, environment: readonly string[]): strin
     : path.split(":").map((folder) => `${folder || "."}/${name}`);
   let errno: number = Errno.ENOENT;
   for (const candidate of candidates) {
-    const found = stat(candidate);
-    if (found?.kind === "file" && isExecutable(candidate)) return candidate;
-    if (found) errno = Errno.EACCES;
+    const found = statAt(AT_FDCWD, candidate, true);
+    if (typeof found === "number") {
+      // A closed folder on PATH says nothing about this program, but one in its own path does.
+      if (candidate === name && !isAbsence(found)) errno = found;
+    } else if (found.kind === "file" && isExecutable(candidate)) return candidate;
+    else errno = Errno.EACCES;
   }
   throw new SystemError(`Cannot run '${name}'`, errno);
 }

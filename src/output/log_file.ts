@@ -3,9 +3,17 @@
 import type { Config } from "../config/config.ts";
 import { localTime, now } from "../os/clock.ts";
 import { setOwner } from "../os/descriptors.ts";
-import { type FileInfo, linkStat, stat, statOf } from "../os/file_system.ts";
+import {
+  AT_FDCWD,
+  type FileInfo,
+  isAbsent,
+  linkStat,
+  stat,
+  statAt,
+  statOf,
+} from "../os/file_system.ts";
 import { close, Open, withUmask, write } from "../os/files.ts";
-import { Errno } from "../os/libc.ts";
+import { Errno, isAbsence } from "../os/libc.ts";
 import { resolve } from "../os/paths.ts";
 import {
   describeFileError,
@@ -125,8 +133,14 @@ export class LogFile implements Transport {
     // With a pattern in force, the purge alone decides which files go.
     const limit = purgePattern && purgeOrder !== "NAMES_SMART" ? 0 : maxFiles;
     let last = 1;
-    while (last !== limit && linkStat(this.#path(last))) last++;
     let result = 0;
+    for (; last !== limit; last++) {
+      const older = statAt(AT_FDCWD, this.#path(last), false);
+      if (typeof older !== "number") continue;
+      // A file that cannot be looked at must not be taken for a free name, and overwritten.
+      if (!isAbsence(older)) result = older;
+      break;
+    }
     for (let n = last; n > 0 && result === 0; n--) {
       result = renameSafely(this.#path(n - 1), this.#path(n));
     }
@@ -148,7 +162,9 @@ export class LogFile implements Transport {
     if (info.links === 0) return true;
     if (!this.#atLineStart || now() - this.#checkedAt < MOVE_CHECK_MS) return false;
     this.#checkedAt = now();
-    return !isSameFile(info, stat(this.name));
+    const named = stat(this.name);
+    // A name that cannot be looked at could not be opened either, while the open file still works.
+    return named ? !isSameFile(info, named) : isAbsent(this.name);
   }
 
   #takeSize({ size }: FileInfo): void {

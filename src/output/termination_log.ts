@@ -2,9 +2,9 @@
 
 import type { Config } from "../config/config.ts";
 import { now, sleep } from "../os/clock.ts";
-import { type FileInfo, stat } from "../os/file_system.ts";
+import { AT_FDCWD, type FileInfo, stat, statAt } from "../os/file_system.ts";
 import { close, Open, read, write } from "../os/files.ts";
-import { Errno, wouldBlock } from "../os/libc.ts";
+import { Errno, isAbsence, wouldBlock } from "../os/libc.ts";
 import { describeFileError, openSafely } from "../os/safe_file.ts";
 import { fromBytes, toBytes } from "../os/text.ts";
 
@@ -41,8 +41,8 @@ export class TerminationLog {
 
   /** Returns minus the error if it fails. */
   #append(reason: string, code: number): number {
-    const info = stat(this.#path);
-    if (!info) return 0;
+    const info = statAt(AT_FDCWD, this.#path, true);
+    if (typeof info === "number") return isAbsence(info) ? 0 : info;
     const isStale = info.mtimeMs === this.#before?.mtimeMs && info.size === this.#before.size;
     let text = `${reason}  (Exit code: ${code})\n`.trimStart();
     if (info.kind === "file" && info.size > 0 && !isStale) {
