@@ -31,8 +31,9 @@ export interface FileInfo {
   kind: "file" | "folder" | "link" | "pipe" | "socket" | "character device" | "block device";
   /** The permission bits, with set-id and sticky. */
   mode: number;
-  dev: number;
-  ino: number;
+  /** These two use all 64 bits on overlays and network volumes, which a number cannot hold. */
+  dev: bigint;
+  ino: bigint;
   /** How many names the file has. */
   links: number;
   uid: number;
@@ -53,12 +54,12 @@ export function statAt(folder: number, path: string, follow: boolean): FileInfo 
   if (result < 0) return result;
   const layout = STAT_LAYOUTS[ARCHITECTURE];
   const word = (at: number) => record.getUint32(at, true);
-  const long = (at: number) => word(at) + word(at + 4) * 2 ** 32;
+  const long = (at: number) => word(at) + record.getInt32(at + 4, true) * 2 ** 32;
   return {
     kind: KINDS[word(layout.mode) >> 12],
     mode: word(layout.mode) & 0o7777,
-    dev: long(0),
-    ino: long(8),
+    dev: record.getBigUint64(0, true),
+    ino: record.getBigUint64(8, true),
     links: word(layout.links),
     uid: word(layout.uid),
     gid: word(layout.gid),

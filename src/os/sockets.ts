@@ -134,7 +134,7 @@ export function localPort(fd: number): number {
 export function peerOf(fd: number): { pid: number; uid: number } {
   const credentials = Int32Array.of(-1, -1, -1);
   libc.getsockopt(fd, SOL_SOCKET, SO_PEERCRED, credentials, Int32Array.of(12));
-  return { pid: credentials[0], uid: credentials[1] };
+  return { pid: credentials[0], uid: credentials[1] >>> 0 };
 }
 
 /** A pidfd for the peer, whose pid is `pid`, or minus the error. It needs Linux 5.3. */

@@ -13,7 +13,8 @@ export function hostName(): string {
 }
 
 export function effectiveUser(): number {
-  return libc.geteuid();
+  // An id has no sign, and may have its top bit set.
+  return libc.geteuid() >>> 0;
 }
 
 /** Tells apart containers that share a network, and with it the abstract socket names. */
