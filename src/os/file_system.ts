@@ -154,10 +154,8 @@ export function makeFifo(path: string, mode: number): number {
   return syscall("mknodat", AT_FDCWD, toCString(path), S_IFIFO | mode, 0);
 }
 
-/** Throws a `SystemError` if the folder has been deleted. */
+/** A folder that has been deleted has no path, so the kernel's link to it stands in. */
 export function workingFolder(): string {
   const result = new Uint8Array(PATH_MAX);
-  // getcwd returns null on failure, where most calls return -1.
-  must(libc.getcwd(result, PATH_MAX) === 0 ? -1 : 0, "Cannot find the working folder");
-  return fromCString(result);
+  return libc.getcwd(result, PATH_MAX) === 0 ? "/proc/self/cwd" : fromCString(result);
 }

@@ -12,6 +12,8 @@ export const Open = {
   EXCLUSIVE: 0o200,
   TRUNCATE: 0o1000,
   APPEND: 0o2000,
+  /** Only holds the place, and needs no right to read. */
+  PATH: 0o10000000,
   FOLDER: ARCHITECTURE === "arm64" ? 0o40000 : 0o200000,
   NO_FOLLOW: ARCHITECTURE === "arm64" ? 0o100000 : 0o400000,
 } as const;

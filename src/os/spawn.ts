@@ -2,7 +2,7 @@
 
 import { engine } from "./engine.ts";
 import { AT_FDCWD, isExecutable, statAt, workingFolder } from "./file_system.ts";
-import { close, withUmask } from "./files.ts";
+import { close, Open, open, withUmask } from "./files.ts";
 import type { InheritedSignals } from "./inherited.ts";
 import { Errno, isAbsence, libc, must, syscall, SystemError } from "./libc.ts";
 import { onCpus } from "./resources.ts";
@@ -89,12 +89,15 @@ export function spawn(options: SpawnOptions): number {
 }
 
 function inFolder(path: string, action: () => number): number {
-  const before = workingFolder();
-  changeFolder(path);
+  if (path === workingFolder()) return action();
+  // By descriptor, since the present folder may have been deleted or renamed.
+  const before = open(".", Open.PATH);
   try {
+    changeFolder(path);
     return action();
   } finally {
-    libc.chdir(toCString(before));
+    syscall("fchdir", before);
+    close(before);
   }
 }
 
