@@ -1,9 +1,7 @@
 // wrapper.timezone: what its spellings mean to libc and to Java.
 
-import { readFile } from "../os/files.ts";
+import { readZone, zonePaths } from "../os/zone_file.ts";
 import type { Config } from "./config.ts";
-
-const ZONE_FOLDERS = ["/usr/share/zoneinfo", "/usr/lib/zoneinfo", "/etc/zoneinfo"];
 
 /** The old abbreviations that have no file of their own, with the meaning that Java gives them. */
 // deno-fmt-ignore
@@ -38,19 +36,8 @@ export function javaZoneId(name: string): string | undefined {
   return ABBREVIATIONS.get(name.toUpperCase()) ?? name;
 }
 
-/** musl trusts a zone file's counts, so one that was cut short must not reach it. */
-function isZoneFile(path: string): boolean {
-  try {
-    const bytes = readFile(path, 1 << 20);
-    return String.fromCharCode(...bytes.subarray(0, 4)) === "TZif" && bytes.at(-1) === 0x0a;
-  } catch {
-    return false;
-  }
-}
-
 function tzOfFile(zone: string, ownFolder: string | undefined): string | undefined {
-  const folders = ownFolder ? [ownFolder, ...ZONE_FOLDERS] : ZONE_FOLDERS;
-  const path = folders.map((folder) => `${folder}/${zone}`).find(isZoneFile);
+  const path = zonePaths(zone, ownFolder).find((path) => typeof readZone(path) === "object");
   return path && `:${path}`;
 }
 
@@ -69,7 +56,7 @@ export function timeZoneOf(config: Pick<Config, "properties" | "variables">): st
   const folder = variables.get("TZDIR");
   const own = name && !isSystemZone(name) ? tzFor(name, folder) : undefined;
   if (own) return own;
-  // musl knows no TZDIR, and would take a file's name such as EST5EDT for a rule.
+  // A file comes first, in TZDIR too: a name such as EST5EDT would also pass for a rule.
   const tz = variables.get("TZ");
   return tz && (tzOfFile(tz.replace(/^:/, ""), folder) ?? tz);
 }
