@@ -1,12 +1,14 @@
 // The control socket's name, and finding the inits that are running. The socket is abstract, so it
 // works on a read-only root and leaves nothing behind.
 
-import { close, readSmallFile } from "../os/files.ts";
+import { close, POLLIN, readSmallFile, waitFor } from "../os/files.ts";
 import { SystemError } from "../os/libc.ts";
 import { OWN_PID } from "../os/self.ts";
-import { connect, STREAM, unixAddress } from "../os/sockets.ts";
-import { pidNamespace, randomHex } from "../os/system.ts";
-import { identify, type Peer } from "./peer.ts";
+import { connect, nameSenders, STREAM, unixAddress } from "../os/sockets.ts";
+import { pidNamespaceOf, randomHex } from "../os/system.ts";
+import { identify, needsGreeting, type Peer } from "./peer.ts";
+
+const GREETING_TIMEOUT_MS = 5000;
 
 /** What a socket's name says. Anybody can take any name. */
 interface Claim {
@@ -23,6 +25,11 @@ export function tagOf(file: string | undefined): string {
   let hash = 0x811c9dc5;
   for (const character of file ?? "") hash = Math.imul(hash ^ character.codePointAt(0)!, 0x1000193);
   return (hash >>> 0).toString(16);
+}
+
+/** Tells apart containers that share a network, and with it the abstract socket names. */
+function pidNamespace(): string {
+  return pidNamespaceOf("self") ?? "0";
 }
 
 /** The random end keeps anyone from taking the name first. */
@@ -43,6 +50,10 @@ export function claimedInits(): Claim[] {
 export function connectTo(claim: Claim): { fd: number; peer: Peer } | undefined {
   try {
     const fd = connect(unixAddress(claim.socket), STREAM);
+    if (needsGreeting(fd)) {
+      nameSenders(fd);
+      waitFor(fd, POLLIN, GREETING_TIMEOUT_MS);
+    }
     const peer = identify(fd);
     if (peer?.pid === claim.pid) return { fd, peer };
     close(fd);

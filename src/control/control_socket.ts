@@ -1,12 +1,13 @@
 // The server for `wrapper-init status`, `stop` and the like: one line in, one JSON line out.
 
+import { POLLIN, POLLOUT } from "../os/files.ts";
 import type { Loop } from "../os/loop.ts";
 import { type Connection, Server } from "../os/server.ts";
-import { unixAddress } from "../os/sockets.ts";
+import { nameSenders, unixAddress } from "../os/sockets.ts";
 import { effectiveUser } from "../os/system.ts";
 import { fromBytes, toBytes } from "../os/text.ts";
 import { newSocketName } from "./control_address.ts";
-import { identify } from "./peer.ts";
+import { identify, needsGreeting } from "./peer.ts";
 import type { Status } from "./status.ts";
 
 const MAX_REQUEST_BYTES = 256;
@@ -24,6 +25,25 @@ function refusalFor(socket: number): string | undefined {
   return "Only the init's own user, or root, may use this socket.";
 }
 
+/** Sends a space, which JSON ignores. Calls `serve` when the client's first byte waits unread. */
+function greet(loop: Loop, client: Connection, serve: (client: Connection) => void): void {
+  nameSenders(client.fd);
+  client.throttle(true);
+  // Not at once: the server reads from each new client, and must not take the answer.
+  const watch = loop.watch(client.fd, POLLOUT, () => {
+    if (watch.events === POLLOUT) {
+      watch.events = POLLIN;
+      return client.send(toBytes(" "));
+    }
+    watch.cancel();
+    // Nobody vouches for what was read before.
+    client.received = new Uint8Array();
+    client.throttle(false);
+    serve(client);
+  });
+  client.onClose = () => watch.cancel();
+}
+
 export class ControlSocket {
   readonly #server: Server;
   readonly #answered = new Set<Connection>();
@@ -31,7 +51,7 @@ export class ControlSocket {
   /** Throws a `SystemError`. */
   constructor(loop: Loop, file: string | undefined, answer: (line: string) => Reply) {
     const address = unixAddress(newSocketName(file));
-    this.#server = new Server(loop, address, MAX_REQUEST_BYTES, (client) => {
+    const serve = (client: Connection) => {
       const reply = (content: Reply) => client.send(toBytes(`${JSON.stringify(content)}\n`));
       const refusal = refusalFor(client.fd);
       if (refusal) {
@@ -45,6 +65,10 @@ export class ControlSocket {
         this.#answered.add(client);
         reply(answer(fromBytes(client.received.subarray(0, end))));
       };
+    };
+    this.#server = new Server(loop, address, MAX_REQUEST_BYTES, (client) => {
+      if (needsGreeting(client.fd)) greet(loop, client, serve);
+      else serve(client);
     });
   }
 

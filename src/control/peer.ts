@@ -1,12 +1,13 @@
 // Who is at the other end of the control socket. Its name is visible to every container that shares
 // the network, and anybody can take a name like it, so each side asks the kernel about the other.
 
-import { readLink, stat } from "../os/file_system.ts";
+import { stat } from "../os/file_system.ts";
 import { close, readSmallFile } from "../os/files.ts";
 import { pidInProc, signalProcess } from "../os/processes.ts";
 import { isSameFile } from "../os/safe_file.ts";
 import { OWN_PID } from "../os/self.ts";
-import { peerHandle, peerOf } from "../os/sockets.ts";
+import { peerHandle, peerOf, senderOf } from "../os/sockets.ts";
+import { pidNamespaceOf } from "../os/system.ts";
 import { withFileIds } from "../os/users.ts";
 
 const DEFAULT_OVERFLOW_USER = 65534;
@@ -17,9 +18,17 @@ export interface Peer {
   uid: number | undefined;
 }
 
+/**
+ * Asked for a socket's peer, gVisor describes the asker. It does name the sender of each message,
+ * so there the init sends a greeting, and each side identifies the other once something has come.
+ */
+export function needsGreeting(socket: number): boolean {
+  return peerOf(socket).pid === OWN_PID;
+}
+
 /** Undefined unless the peer is proved to be in our own PID namespace. */
 export function identify(socket: number): Peer | undefined {
-  const { pid, uid } = peerOf(socket);
+  const { pid, uid } = needsGreeting(socket) ? senderOf(socket) : peerOf(socket);
   // The kernel gives 0 for a process that is neither in our namespace nor in one below it.
   if (pid <= 0 || !isAtOurDepth(socket, pid)) return undefined;
   return { pid, uid: isRealUser(uid, pid) ? uid : undefined };
@@ -46,8 +55,15 @@ function isAtOurDepth(socket: number, pid: number): boolean {
   // Before Linux 5.5 a process can only be looked up by number, in a /proc that numbers it as we do.
   if (pidInProc() !== OWN_PID) return false;
   if (ours !== undefined) return ours === depthIn(`/proc/${pid}/status`);
-  const namespace = readLink(`/proc/${pid}/ns/pid`);
-  return namespace !== undefined && namespace === readLink("/proc/self/ns/pid");
+  // Before Linux 4.1 there is no NSpid, and only a process's own user may see its namespace.
+  const namespace = pidNamespaceOf(pid);
+  return namespace ? namespace === pidNamespaceOf("self") : procDevice(pid) === procDevice("self");
+}
+
+/** Which /proc a process has. A container mounts its own, and any user may see that. */
+function procDevice(pid: number | "self"): string | undefined {
+  const mounts = (readSmallFile(`/proc/${pid}/mountinfo`) ?? "").split("\n");
+  return mounts.map((line) => line.split(" ")).findLast((fields) => fields[4] === "/proc")?.[2];
 }
 
 /** A pidfd works where /proc hides other users' processes, or belongs to an outer namespace. */

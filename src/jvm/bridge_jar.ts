@@ -2,8 +2,9 @@
 
 import { engine } from "../os/engine.ts";
 import { stat } from "../os/file_system.ts";
-import { close, memoryFile } from "../os/files.ts";
+import { close } from "../os/files.ts";
 import { SystemError } from "../os/libc.ts";
+import { memoryFile } from "../os/memory_file.ts";
 import { executableJar } from "../os/own_program.ts";
 import { dirname } from "../os/paths.ts";
 import { effectiveUser } from "../os/system.ts";

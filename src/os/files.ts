@@ -1,6 +1,6 @@
 // Descriptors and small files. Every descriptor opened here is close-on-exec.
 
-import { Errno, libc, must, orErrno, syscall, SystemError, wouldBlock } from "./libc.ts";
+import { Errno, libc, must, orErrno, SystemError, wouldBlock } from "./libc.ts";
 import { ARCHITECTURE } from "./self.ts";
 import { concat, fromBytes, toBytes, toCString } from "./text.ts";
 
@@ -145,15 +145,6 @@ export function growPipe(fd: number, bytes: number): void {
 export function bytesWaiting(fd: number): number {
   const count = new Int32Array(1);
   return libc.ioctl(fd, FIONREAD, count) < 0 ? 0 : count[0];
-}
-
-/** A file that lives in memory alone. Returns a descriptor or minus the error. */
-export function memoryFile(name: string, content: Uint8Array): number {
-  const MFD_CLOEXEC = 1;
-  const fd = syscall("memfd_create", toCString(name), MFD_CLOEXEC);
-  const failure = fd < 0 ? fd : writeAll(fd, content);
-  if (failure && fd >= 0) close(fd);
-  return failure || fd;
 }
 
 /** Runs `action` under another umask, or under the present one if there is none. */

@@ -1,5 +1,6 @@
 // Non-blocking TCP, UDP and Unix sockets.
 
+import { engine } from "./engine.ts";
 import { close, O_CLOEXEC, O_NONBLOCK } from "./files.ts";
 import { Errno, libc, must, orErrno, syscall, SystemError } from "./libc.ts";
 import { concat, toBytes, toCString } from "./text.ts";
@@ -10,6 +11,9 @@ const AF_INET6 = 10;
 const SOL_SOCKET = 1;
 const SO_REUSEADDR = 2;
 const SO_ERROR = 4;
+const SO_PASSCRED = 16;
+const SCM_CREDENTIALS = 2;
+const MSG_PEEK = 2;
 const SO_PEERCRED = 17;
 const SO_PEERPIDFD = 77;
 const IPPROTO_TCP = 6;
@@ -135,6 +139,23 @@ export function peerOf(fd: number): { pid: number; uid: number } {
   const credentials = Int32Array.of(-1, -1, -1);
   libc.getsockopt(fd, SOL_SOCKET, SO_PEERCRED, credentials, Int32Array.of(12));
   return { pid: credentials[0], uid: credentials[1] >>> 0 };
+}
+
+/** From now on, the kernel notes the sender on each message of a Unix socket. */
+export function nameSenders(fd: number): void {
+  libc.setsockopt(fd, SOL_SOCKET, SO_PASSCRED, ON, 4);
+}
+
+/** Who sent the next byte, which stays unread. The pid is 0 if the kernel does not say. */
+export function senderOf(fd: number): { pid: number; uid: number } {
+  // One block holds a `msghdr`, its `iovec` at 56, the byte at 72, and a control message at 80.
+  const block = new Uint8Array(new ArrayBuffer(112));
+  const at = engine.addressOf(block);
+  const header = [0, 0, at + 56, 1, at + 80, 32, 0, at + 72, 1];
+  new BigUint64Array(block.buffer).set(header.map(BigInt));
+  const count = syscall("recvmsg", fd, block, MSG_PEEK);
+  const [level, type, pid, uid] = new Uint32Array(block.buffer, 88);
+  return { pid: count > 0 && level === SOL_SOCKET && type === SCM_CREDENTIALS ? pid : 0, uid };
 }
 
 /** A pidfd for the peer, whose pid is `pid`, or minus the error. It needs Linux 5.3. */

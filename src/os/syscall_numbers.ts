@@ -23,6 +23,7 @@ export const SYSCALL_NUMBERS = {
   prlimit64: { x64: 302, arm64: 261 },
   pwritev2: { x64: 328, arm64: 287 },
   readlinkat: { x64: 267, arm64: 78 },
+  recvmsg: { x64: 47, arm64: 212 },
   renameat: { x64: 264, arm64: 38 },
   rt_sigaction: { x64: 13, arm64: 134 },
   rt_sigtimedwait: { x64: 128, arm64: 137 },

@@ -2,8 +2,9 @@
 
 import type { Config } from "../../config/config.ts";
 import { dependsOnVersion, javaRuntime, rememberVersionOutput } from "../../jvm/java_runtime.ts";
-import { close, memoryFile } from "../../os/files.ts";
+import { close } from "../../os/files.ts";
 import { SystemError } from "../../os/libc.ts";
+import { memoryFile } from "../../os/memory_file.ts";
 import { readAt } from "../../os/shared_file.ts";
 import { fromBytes } from "../../os/text.ts";
 import type { Context } from "../context.ts";
