@@ -6,7 +6,7 @@ import { now } from "../os/clock.ts";
 import { type FileInfo, statOf } from "../os/file_system.ts";
 import { close, hasSpareDescriptors } from "../os/files.ts";
 import { Change, type Notification } from "../os/inotify.ts";
-import { describeErrno, Errno } from "../os/libc.ts";
+import { describeErrno, Errno, isAbsence } from "../os/libc.ts";
 import type { Loop } from "../os/loop.ts";
 import {
   atPlace,
@@ -93,7 +93,8 @@ export class CommandFile {
     const found = atPlace(this.#path, false, (place) => this.#findCurrent(place));
     if (found === PLANTED_LINK) this.#warn(undefined, `is refused: ${describeFileError(found)}.`);
     if (found === -Errno.EMFILE || found === -Errno.ENFILE) this.#watcher.checkWithin(LINGER_MS);
-    else if (found < 0) this.#retireCurrent();
+    // After any other error the file may still be there, and forgetting it would run it again.
+    else if (found === PLANTED_LINK || isAbsence(found)) this.#retireCurrent();
     const kept = this.#current && this.#isReady(this.#current) && !this.#delete(this.#current)
       ? this.#current
       : undefined;

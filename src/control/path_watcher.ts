@@ -84,7 +84,10 @@ export class PathWatcher {
       if (!matters) continue;
       const isLast = path === this.#path;
       const id = this.inotify.add(dirname(path), ENTRY_CHANGES | (isLast ? this.#mask : 0));
-      this.#steps.push({ id, entry: basename(path), isLast });
+      const entry = basename(path);
+      // A folder that is closed to us for now keeps its watch, which will tell when it opens again.
+      const kept = id < 0 && before.find((step) => step.entry === entry && step.isLast === isLast);
+      this.#steps.push(kept || { id, entry, isLast });
     }
     const isAmong = (steps: Step[], { id }: Step) => steps.some((step) => step.id === id);
     for (const old of before) if (!isAmong(this.#steps, old)) this.inotify.remove(old.id);

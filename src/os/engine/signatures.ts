@@ -81,7 +81,6 @@ export const SIGNATURES = {
   tzset: ">i",
   umask: "i>i",
   unlink: "p>i",
-  unsetenv: "p>i",
   waitpid: "ipi>i",
   write: "ipl>l",
 } as const;
