@@ -30,6 +30,7 @@ const BUNDLES = {
     dependencies: true,
   },
   qemu: { packages: ["qemu-user-static=1:7.2*"] },
+  gvisor: { packages: ["runsc=0.0~20221219.0-*"] },
 } as const satisfies Record<string, Omit<Bundle, "name">>;
 
 export type BundleName = keyof typeof BUNDLES;
