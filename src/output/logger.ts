@@ -8,7 +8,7 @@ import type { Loop } from "../os/loop.ts";
 import type { ResolverTools } from "../os/resolver.ts";
 import { printable, toBytes } from "../os/text.ts";
 import { Destinations } from "./destinations.ts";
-import { maskOutput } from "./masking.ts";
+import { OutputMask } from "./masking.ts";
 import { RecentLines } from "./recent_lines.ts";
 import { rankOf, type Sink, type SinkName, sinksFor, type Surroundings } from "./routing.ts";
 import type { Write } from "./sink.ts";
@@ -29,6 +29,7 @@ export class Logger {
   readonly #troubles: string[] = [];
   #sinks: Sink[] = [];
   #masker: Config["masker"];
+  #outputMask: OutputMask | undefined;
   #recent: RecentLines | undefined;
   #skipped = 0;
   #skippedInAll = 0;
@@ -131,8 +132,9 @@ export class Logger {
   /** Whole lines, but for the last. With `isLast`, nothing more comes from this writer. */
   write(writer: Writer, bytes: Uint8Array, isLast = false): void {
     const rank = rankOf(writer.level);
-    const secrets = this.#masker.declared;
-    const masked = secrets.length > 0 ? maskOutput(bytes, secrets) : bytes;
+    const { secrets } = this.#masker;
+    if (secrets.length > 0) this.#outputMask ??= new OutputMask();
+    const masked = this.#outputMask?.apply(secrets, writer, bytes, isLast) ?? bytes;
     for (const sink of this.#sinks) {
       if (rank >= sink.rank) {
         sink.write(writer, sink.isRaw && writer.stream ? bytes : masked, isLast);

@@ -1,33 +1,78 @@
 // Tells the lines of a Java stack trace from other output.
 
 import { engine, loops } from "../os/engine.ts";
+import { toBytes } from "../os/text.ts";
 
-/** A mention names an exception after other words, as a logger prints it. It may begin a trace. */
-export type LineKind = "head" | "mention" | "frame" | "cause" | "object" | "other";
+/** A mention names an exception after other words, or after an indent. It may begin a trace. */
+export type LineKind = "head" | "mention" | "frame" | "cause" | "blank" | "other";
 
-/** Only so much of a line is looked at, which bounds the work for any line. */
+/** The patterns see only so much of a line, which bounds their work. */
 const MAX_LOOK_BYTES = 300;
 
-// Each is sticky, since the binary's engine would otherwise try `^` at every position.
-/** A thread's uncaught exception, or a line that starts with a class's full name. */
-const HEAD = /Exception in thread "|[a-z][\w$]*\.[\w$.]*[A-Z][\w$]*(:|\r?$)/y;
-const FRAME = /\s+(at [^\s(]+\(|\.\.\. \d+ (more|common frames)|- (locked|waiting|parking) )/y;
-const CAUSE = /\s*(Caused by: |Suppressed: |Wrapped by: |\[CIRCULAR REFERENCE)/y;
-const MENTION = /\w(Exception|Error|Throwable)(: |\r?$)/;
+/** Matches at a line's start. It is sticky, since the engine would try `^` at every position. */
+function startingWith(...choices: RegExp[]): (text: string) => boolean {
+  const pattern = new RegExp(choices.map(({ source }) => source).join("|"), "y");
+  return (text) => {
+    pattern.lastIndex = 0;
+    return pattern.test(text);
+  };
+}
 
-function startsWith(text: string, pattern: RegExp): boolean {
-  pattern.lastIndex = 0;
-  return pattern.test(text);
+const isHead = startingWith(
+  /Exception in thread "/,
+  // A class's full name, or a nested class in no package.
+  /([a-z][\w$]*\.(?=[a-z\d_$.]*[A-Z])|[A-Z]\w*\$)[\w$.]*(:|\r?$)/,
+);
+const isFrame = startingWith(
+  // Kotlin's and Spock's methods have spaces in their names, and generated ones are very long.
+  /\s+at ([^\s(]+\(|[^\s(.[]+\.[^\s(]+ [^(]+\([\w$ ]+(\.\w+:\d+|Source)\)|[^\s(]{250})/,
+  // What the JDK, logback and Log4j print for frames that they leave out.
+  /\s+(\.\.\. ?(\d+ (more|common frames|frames)|suppressed \d)|\[\d+ skipped\])/,
+  /\s+(- (locked|waiting|parking|eliminated) |\(Coroutine )/,
+);
+const isCause = startingWith(/\s*(Caused by: |Suppressed: |Wrapped by: |\[CIRCULAR REFERENCE)/);
+const isIndentedClass = startingWith(/\s+[a-z]\w*\.[a-z\d_.]*[A-Z][\w$]*(: |\r?$)/);
+const MENTION = /[\w.$](Exception|Error|Throwable)(\$\w{1,64})?(: |\r?$)/;
+const EXCEPTION = toBytes("Exception: ");
+
+const isStamped = startingWith(
+  /\[?(\d{4}[-/]\d\d[-/]\d\d[ T]|\d\d[-/]\w{2,3}[-/]\d{4}[ :]|[A-Z][a-z]{2} +\d\d?,? )?\d\d:\d\d:\d\d/,
+  /[A-Z][a-z]{2} \d\d?, \d{4} \d|[IWEF]\d{4} \d|(time|ts|level)=/,
+  /(\[[^\]]*\] | |\[)?(TRACE|DEBUG|INFO|WARN|WARNING|ERROR|SEVERE|FATAL)[ \]]/,
+  // java.util.logging. A database's message may have a line that begins with "ERROR:".
+  /(INFO|WARNING|SEVERE): /,
+  // A JSON logger's record, unlike a response that a message quotes, has a level.
+  /\{.*(level|severity)":/,
+);
+const isRestOfMessage = startingWith(/[^\w[]|Caus|nested /);
+
+function startOf(line: Uint8Array): string {
+  const start = line.subarray(0, MAX_LOOK_BYTES);
+  return engine.decodeUtf8(start.subarray(0, loops.validUtf8Length(start)));
 }
 
 export function kindOf(line: Uint8Array): LineKind {
-  const start = line.subarray(0, MAX_LOOK_BYTES);
-  const text = engine.decodeUtf8(start.subarray(0, loops.validUtf8Length(start)));
-  if (text.startsWith('{"')) return "object";
-  if (startsWith(text, FRAME)) return "frame";
-  if (startsWith(text, CAUSE)) return "cause";
-  if (startsWith(text, HEAD)) return "head";
+  const text = startOf(line);
+  if (line.length === 0 || text === "\r") return "blank";
+  if (text.startsWith('{"')) return "other";
+  if (isFrame(text)) return "frame";
+  if (isCause(text)) return "cause";
+  if (isHead(text)) return "head";
   const mayMention = text.includes("Exception") || text.includes("Error") ||
     text.includes("Throwable");
-  return mayMention && MENTION.test(text) ? "mention" : "other";
+  const isMention = mayMention && MENTION.test(text) || isIndentedClass(text) ||
+    line.length > MAX_LOOK_BYTES && loops.find(line, 0, line.length, EXCEPTION) >= 0;
+  return isMention ? "mention" : "other";
+}
+
+/** Whether a logger began the line with a time or a level, in colour or not. */
+export function isLogEntry(line: Uint8Array): boolean {
+  const text = startOf(line);
+  // deno-lint-ignore no-control-regex
+  return isStamped(text.includes("\x1b") ? text.replace(/\x1b\[[\d;]*m/g, "") : text);
+}
+
+/** Whether a mention reads like a further line of a message, as `### Cause: a.BException` does. */
+export function mayGoOn(line: Uint8Array): boolean {
+  return isRestOfMessage(startOf(line));
 }

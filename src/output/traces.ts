@@ -5,7 +5,7 @@ import { Backlog, NEWLINE } from "./backlog.ts";
 import { eachLine } from "./formats.ts";
 import { appendRecord, recordHead } from "./json.ts";
 import type { Write } from "./sink.ts";
-import { kindOf, type LineKind } from "./trace_lines.ts";
+import { isLogEntry, kindOf, type LineKind, mayGoOn } from "./trace_lines.ts";
 import type { Writer } from "./writer.ts";
 
 /** A longer trace goes on in another record. */
@@ -13,8 +13,8 @@ const MAX_TRACE_BYTES = 64 << 10;
 /** A trace is over when nothing has been added for this long. */
 const QUIET_MS = 200;
 const MAX_DELAY_MS = 1000;
-/** How many lines an exception's message may have between its first line and the first frame. */
-const MAX_MESSAGE_LINES = 30;
+/** How many lines may lie between a mere mention of an exception and the first frame. */
+const MAX_LINES_AFTER_MENTION = 30;
 const RETURN = 13;
 const LINE_END = Uint8Array.of(NEWLINE);
 
@@ -25,7 +25,8 @@ interface Trace {
   /** So many bytes are certainly part of it. The lines after them are so only if a frame follows. */
   certain: number;
   doubtfulLines: number;
-  lastKind?: LineKind;
+  /** The kind of the last line that was not part of a message. */
+  lastKind: LineKind;
   quiet: Timer;
   deadline: Timer;
 }
@@ -62,21 +63,23 @@ export class TraceJoiner {
   }
 
   #take(writer: Writer, line: Uint8Array): void {
-    const kind = line.length > 0 && line.length < MAX_TRACE_BYTES ? kindOf(line) : "other";
+    const kind = line.length < MAX_TRACE_BYTES ? kindOf(line) : "other";
     const open = this.#traces.get(writer);
-    if (open && !continues(open, kind, line.length)) this.#finish(writer);
-    const mayBegin = kind !== "other" && kind !== "object";
-    const trace = this.#traces.get(writer) ?? (mayBegin ? this.#begin(writer) : undefined);
+    if (open && !continues(open, kind, line)) this.#finish(writer);
+    const mayBegin = kind !== "other" && kind !== "blank";
+    const trace = this.#traces.get(writer) ?? (mayBegin ? this.#begin(writer, kind) : undefined);
     const target = trace?.lines ?? this.#ready;
     target.append(trace && line.at(-1) === RETURN ? line.subarray(0, -1) : line);
     target.append(LINE_END);
     if (!trace) return;
-    trace.lastKind = kind;
-    trace.doubtfulLines = kind === "frame" || kind === "cause" ? 0 : trace.doubtfulLines + 1;
-    if (trace.doubtfulLines === 0) trace.certain = trace.lines.length;
+    if (kind === "frame" || kind === "cause") {
+      trace.lastKind = kind;
+      trace.doubtfulLines = 0;
+      trace.certain = trace.lines.length;
+    } else trace.doubtfulLines++;
   }
 
-  #begin(writer: Writer): Trace {
+  #begin(writer: Writer, kind: LineKind): Trace {
     const onDue = () => {
       this.#finish(writer);
       this.#send(writer);
@@ -86,8 +89,9 @@ export class TraceJoiner {
       lines: new Backlog(),
       certain: 0,
       doubtfulLines: 0,
-      quiet: this.#loop.timer(onDue),
-      deadline: this.#loop.timer(onDue),
+      lastKind: kind,
+      quiet: this.#loop.timer(onDue, { patient: true }),
+      deadline: this.#loop.timer(onDue, { patient: true }),
     };
     trace.deadline.set(MAX_DELAY_MS);
     this.#traces.set(writer, trace);
@@ -98,8 +102,8 @@ export class TraceJoiner {
     const trace = this.#traces.get(writer);
     if (!trace) return;
     this.#traces.delete(writer);
-    trace.quiet.clear();
-    trace.deadline.clear();
+    trace.quiet.discard();
+    trace.deadline.discard();
     const { head, certain } = trace;
     const lines = trace.lines.view();
     if (certain > 0) appendRecord(this.#ready, head, lines.subarray(0, certain - 1));
@@ -113,10 +117,14 @@ export class TraceJoiner {
   }
 }
 
-function continues(trace: Trace, kind: LineKind, length: number): boolean {
-  if (trace.lines.length + length > MAX_TRACE_BYTES) return false;
+function continues(trace: Trace, kind: LineKind, line: Uint8Array): boolean {
+  const { lastKind, doubtfulLines } = trace;
+  if (trace.lines.length + line.length > MAX_TRACE_BYTES) return false;
   if (kind === "frame" || kind === "cause") return true;
+  // A remote exception's message holds the server's frames, and then an empty line.
+  if (lastKind === "frame") return kind === "blank" && doubtfulLines === 0;
   // Any other line can only belong to the message of the trace's last exception.
-  return trace.lastKind !== "frame" && kind !== "head" && kind !== "object" &&
-    trace.doubtfulLines <= MAX_MESSAGE_LINES;
+  if (kind === "head" || isLogEntry(line)) return false;
+  if (lastKind !== "mention") return kind !== "mention" || mayGoOn(line);
+  return kind !== "mention" && doubtfulLines <= MAX_LINES_AFTER_MENTION;
 }

@@ -36,6 +36,7 @@ test("a crash leaves the summaries, the last 1,000 lines and hs_err, all masked"
   assert.equal(report.read("output.log").split("\n").length, 1001);
   assertInOrder(report.read("output.log"), "out 1499", "DB_PASSWORD=***", "exited unexpectedly");
   assertInOrder(report.read("hs_err.log"), "A fatal error", "SIGSEGV", "-Dapi.token=***");
+  assert.match(report.read("hs_err.log"), /^Command Line: .*token=\*{8} .*key=\*{8} .*SimpleApp/m);
   for (const file of readdirSync(report.path)) {
     assert.doesNotMatch(report.read(file), /hunter2222|opensesame1/);
   }

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { chmodSync } from "node:fs";
-import { assertInOrder, simple, test } from "../support/box.ts";
+import { assertInOrder, main, simple, test, testOnce } from "../support/box.ts";
+import { awaiting, command } from "../support/logging.ts";
 
 const DUMPS = { "environment.dump.loglevel": "INFO", "properties.dump.loglevel": "STATUS" };
 
@@ -22,6 +23,21 @@ test("a mounted secret reaches a plain command, and no report", async (box) => {
   assert.match(check.stdout, /wrapper.init.secret.dbLogin=mounted/);
   assertInOrder(init.output, "----C | URL=db/********", "----C | dbLogin=********");
   assert.doesNotMatch(check.output + init.output, /tiger9/);
+});
+
+testOnce("a secret is masked as the JDK escapes it in properties, XML and a URL", async (box) => {
+  const word = box.write("word", 'a=b:c\\d "é" <&tiger9\n');
+  const init = box.start({ ...main("Escapes"), "init.secret.WORD": word, "set.LC_ALL": "C.UTF-8" });
+  await init.exit();
+  assertInOrder(init.stdout, "word=********\n", '"word">********</entry>', "query ******** end");
+});
+
+testOnce("a secret is masked when its line pauses in the middle of it", async (box) => {
+  const settings = [`init.secret.WORD=${box.write("word", "tiger9lion")}`, "console.format=PM"];
+  const init = command(box, settings, `printf 'it is tiger'; ${awaiting("go")}; echo 9lion.`);
+  await init.waitFor("it is ");
+  box.write("go");
+  assert.deepEqual([await init.exit(), init.stdout], [0, "jvm 1    | it is ********.\n"]);
 });
 
 test("a missing secret prevents the launch", async (box) => {
