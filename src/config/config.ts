@@ -3,9 +3,10 @@
 import { stat } from "../os/file_system.ts";
 import { dirname, resolve } from "../os/paths.ts";
 import { builtInVariables, serviceVariables } from "./built_in_variables.ts";
+import { checkWhoChose, FileGuard, unprivilegedUser } from "./file_guard.ts";
 import { COMMAND_LINE, type Problems } from "./problem.ts";
 import { type ChildKind, Properties } from "./properties.ts";
-import { readDefinitions, type Sources } from "./reader.ts";
+import { readDefinitions, type Reading, type Sources } from "./reader.ts";
 import { reviewSettings } from "./review.ts";
 import { readSecrets } from "./secret_files.ts";
 import { Masker } from "./secrets.ts";
@@ -53,10 +54,12 @@ export interface Config {
   settings: ReadonlyMap<string, string>;
   /** Knows every sensitive value. */
   masker: Masker;
+  /** Reads its files, if the children run as another user who is not root. */
+  guard: FileGuard | undefined;
 }
 
-/** Never throws for what a file says: see `problems`. */
-export function loadConfig(invocation: Invocation): Config {
+/** Never throws for what a file says: see `problems`. A reload passes the `earlier` one. */
+export function loadConfig(invocation: Invocation, earlier?: Config): Config {
   const { folder, overrides, binDir } = invocation;
   const file = invocation.file === undefined ? undefined : resolve(folder, invocation.file);
   const kind = file !== undefined ? "conf" : invocation.isJava ? "java" : "command";
@@ -65,11 +68,7 @@ export function loadConfig(invocation: Invocation): Config {
   const builtIn = file || overrides.length > 0 ? builtInVariables(file, base, folder) : [];
   const environment = new Map(file ? [...inherited, ...builtIn] : [...builtIn, ...inherited]);
   const sources = { file, overrides, base, environment };
-  // The properties name the secrets and may also use them, which takes a second reading.
-  const first = readProperties(sources, kind, new Map());
-  const { reading, properties, workingDir, secrets } = first.secrets.size > 0
-    ? readProperties(sources, kind, first.secrets)
-    : first;
+  const { reading, properties, workingDir, secrets, guard } = readGuarded(sources, kind, earlier);
   const { problems, complete } = reading;
 
   const named = properties.find("wrapper.working.dir") ?? (binDir && COMMAND_LINE);
@@ -100,6 +99,7 @@ export function loadConfig(invocation: Invocation): Config {
     environment: withVariables(invocation.environment, changes),
     configured,
     settings,
+    guard,
     // Most launches mask nothing, and need not load the code for it.
     get masker() {
       return masker ??= new Masker(variables, () => settingsOf(config));
@@ -111,16 +111,48 @@ export function loadConfig(invocation: Invocation): Config {
   return config;
 }
 
-/** `known` are the secrets that an earlier reading found. */
-function readProperties(sources: Sources, kind: ChildKind, known: ReadonlyMap<string, string>) {
+/** The files name the user against whom they must be guarded, so they are then read again. */
+function readGuarded(sources: Sources, kind: ChildKind, earlier: Config | undefined) {
+  let guard = earlier?.guard && new FileGuard(earlier.guard.user, earlier.guard);
+  const readAll = () => {
+    const guarded = { ...sources, read: guard?.read };
+    const review = ({ definitions, problems }: Reading) =>
+      earlier && guard?.keepPrivileged(definitions, earlier.properties.all, problems);
+    // The properties name the secrets and may also use them, which takes a second reading.
+    const first = readProperties(guarded, kind, new Map(), review);
+    const last = first.secrets.size > 0
+      ? readProperties(guarded, kind, first.secrets, review)
+      : first;
+    return { ...last, guard };
+  };
+  const result = readAll();
+  const named = result.properties.find("wrapper.init.user");
+  if (guard && named?.text === earlier!.properties.find("wrapper.init.user")?.text) return result;
+  const user = named && unprivilegedUser(named);
+  guard = user && new FileGuard(user);
+  const final = guard ? readAll() : { ...result, guard };
+  if (named && sources.file) checkWhoChose(named, sources, final.reading.problems);
+  return final;
+}
+
+/** `known` are the secrets that an earlier reading found. `review` may change what was read. */
+function readProperties(
+  sources: Sources,
+  kind: ChildKind,
+  known: ReadonlyMap<string, string>,
+  review: (reading: Reading) => void,
+) {
   const environment = new Map(sources.environment);
   for (const [name, value] of known) environment.set(name, literal(value));
   const reading = readDefinitions({ ...sources, environment });
+  review(reading);
   const properties = new Properties(reading.definitions, reading.problems, kind);
   const workingDir = resolve(sources.base, properties.get("wrapper.working.dir") ?? ".");
   const entries = [...properties.all.values()]
     .filter(({ pattern, value }) => pattern === "wrapper.init.secret.<NAME>" && value);
-  const secrets = entries.length > 0 ? readSecrets(entries, workingDir, reading.problems) : known;
+  const secrets = entries.length > 0
+    ? readSecrets(entries, workingDir, reading.problems, sources.read)
+    : known;
   return { reading, properties, workingDir, secrets };
 }
 

@@ -62,13 +62,19 @@ export function readParameterFile(
   const path = properties.get(name);
   if (path === undefined) return [];
   const file = resolve(workingDir, path);
-  const content = readTextFile(file, problems);
+  const content = readTextFile(file, problems, config.guard?.read);
   if ("cause" in content) {
     const optional = content.missing && !properties.get(`${name}.required`);
     const remedy = optional ? "" : ` Correct the path, or set ${name}.required=FALSE.`;
     const message = `cannot read ${file}: ${content.cause}.${remedy}`;
     problems.add(optional ? "note" : "error", properties.find(name)!, message);
     return [];
+  }
+  // Such a file works, so only `check` shows this.
+  if (content.directive === undefined && content.lines.some(stripComment)) {
+    const message =
+      "it has no encoding line, so it is read as UTF-8. Begin it with #encoding=UTF-8.";
+    problems.add("warning", { file }, message, "DEBUG");
   }
   // The properties tell the two forms apart where they can; then the encoding line, which 3.6
   // starts with @ and older versions with #.

@@ -10,7 +10,13 @@ import { keyOf } from "./names.ts";
 import { COMMAND_LINE, type Place, Problems } from "./problem.ts";
 import { MASK } from "./secret_forms.ts";
 import { TABLE } from "./table.ts";
-import { readTextFile, stripComment, UNDECODABLE, type Unreadable } from "./text_file.ts";
+import {
+  type FileReader,
+  readTextFile,
+  stripComment,
+  UNDECODABLE,
+  type Unreadable,
+} from "./text_file.ts";
 import { includeMistake, reportStrayLine } from "./typing_mistakes.ts";
 import { countMasks, Expander, type Expansion, finishText, literal } from "./variables.ts";
 
@@ -29,6 +35,8 @@ export interface Sources {
   /** Where relative includes start. */
   base: string;
   environment: ReadonlyMap<string, string>;
+  /** Reads each file, if that is not simply done with the init's rights. */
+  read?: FileReader;
 }
 
 export interface Reading {
@@ -112,7 +120,7 @@ class Pass implements Reading {
   }
 
   #readFile(file: string, from: Position): Unreadable | void {
-    const text = readTextFile(file, this.problems);
+    const text = readTextFile(file, this.problems, this.#sources.read);
     if ("cause" in text) return text;
     const real = realPath(file) ?? file;
     const refuse = (cause: string) => ({ missing: false, cause });

@@ -5,7 +5,7 @@ import { fromBytes } from "../os/text.ts";
 import { MAX_VALUE_LENGTH } from "./limits.ts";
 import type { Problems } from "./problem.ts";
 import type { Property } from "./properties.ts";
-import { decodeWide, readWholeFile } from "./text_file.ts";
+import { decodeWide, type FileReader, readWholeFile } from "./text_file.ts";
 
 /** What an editor or a paste leaves behind, unseen, and a login then fails on. */
 const STRAY_ENDINGS: Record<string, string | undefined> = {
@@ -21,13 +21,14 @@ export function readSecrets(
   entries: readonly Property[],
   folder: string,
   problems: Problems,
+  read: FileReader = readWholeFile,
 ): Map<string, string> {
   const secrets = new Map<string, string>();
   for (const entry of entries) {
     const [name] = entry.fills;
     const path = resolve(folder, entry.value as string);
     // The kernel's limit on a variable counts its name, the "=" and a closing zero.
-    const bytes = readWholeFile(path, MAX_VALUE_LENGTH - name.length - 2);
+    const bytes = read(path, MAX_VALUE_LENGTH - name.length - 2);
     if ("cause" in bytes) {
       const message = `cannot read ${path}: ${bytes.cause}. Mount the secret, or correct the path.`;
       problems.add("error", entry, message);

@@ -2,7 +2,8 @@
 // all come through here.
 
 import { AT_FDCWD, statAt } from "../os/file_system.ts";
-import { readFile } from "../os/files.ts";
+import { close, readFile } from "../os/files.ts";
+import { readStart } from "../os/folder.ts";
 import { causeOf, Errno, SystemError } from "../os/libc.ts";
 import { type Decoder, decoderFor, fromBytes, RAW_BYTE } from "../os/text.ts";
 import { MAX_FILE_BYTES } from "./limits.ts";
@@ -41,8 +42,17 @@ const ALIASES: Record<string, string> = {
   euckr: "euc-kr",
 };
 
-/** Reads a regular file. Anything else, such as a pipe, could keep the init waiting for ever. */
-export function readWholeFile(path: string, limit: number): Uint8Array | Unreadable {
+export type FileReader = (path: string, limit: number) => Uint8Array | Unreadable;
+
+/**
+ * Reads a regular file. Anything else, such as a pipe, could keep the init waiting for ever.
+ * `openFile` returns a descriptor or minus the error.
+ */
+export function readWholeFile(
+  path: string,
+  limit: number,
+  openFile?: () => number,
+): Uint8Array | Unreadable {
   try {
     const info = statAt(AT_FDCWD, path, true);
     if (typeof info === "number") throw new SystemError(`Cannot read ${path}`, info);
@@ -50,7 +60,7 @@ export function readWholeFile(path: string, limit: number): Uint8Array | Unreada
     if (info.kind !== "file" && !(info.kind === "character device" && info.rdev === NULL_DEVICE)) {
       return { missing: false, cause: "it is not a regular file" };
     }
-    const bytes = readFile(path, limit);
+    const bytes = openFile ? readAndClose(openFile(), path, limit) : readFile(path, limit);
     if (bytes.length <= limit) return bytes;
     const size = limit >= 1 << 20 ? `${limit >> 20} MiB` : `${limit} bytes`;
     return { missing: false, cause: `it is larger than the limit of ${size}` };
@@ -61,8 +71,19 @@ export function readWholeFile(path: string, limit: number): Uint8Array | Unreada
   }
 }
 
-export function readTextFile(path: string, problems: Problems): TextFile | Unreadable {
-  const bytes = readWholeFile(path, MAX_FILE_BYTES);
+function readAndClose(fd: number, path: string, limit: number): Uint8Array {
+  if (fd < 0) throw new SystemError(`Cannot open ${path}`, fd);
+  const bytes = readStart(fd, limit + 1);
+  close(fd);
+  return bytes ?? new Uint8Array();
+}
+
+export function readTextFile(
+  path: string,
+  problems: Problems,
+  read: FileReader = readWholeFile,
+): TextFile | Unreadable {
+  const bytes = read(path, MAX_FILE_BYTES);
   return "cause" in bytes ? bytes : decodeText(bytes, path, problems);
 }
 

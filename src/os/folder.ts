@@ -1,8 +1,8 @@
 // An open folder. Names are looked up from its descriptor and links are never followed, so another
 // user who can write beside it cannot redirect what is written or removed.
 
-import { type FileInfo, listFolder, statAt, statOf } from "./file_system.ts";
-import { close, Open, read, writeAll } from "./files.ts";
+import { type FileInfo, listFolder, stat, statAt, statOf } from "./file_system.ts";
+import { close, Open, pathOf, read, writeAll } from "./files.ts";
 import { syscall, SystemError } from "./libc.ts";
 import { openAt, renameAt } from "./safe_file.ts";
 import { toCString } from "./text.ts";
@@ -28,7 +28,8 @@ export class Folder {
   }
 
   names(): string[] {
-    return listFolder(this.path);
+    // The path may lead elsewhere by now.
+    return listFolder(stat(pathOf(this.fd)) ? pathOf(this.fd) : this.path);
   }
 
   /** With no name, it describes the folder itself. */
@@ -54,6 +55,7 @@ export class Folder {
 
   /** At most `limit` bytes; undefined unless `name` is a plain file. */
   read(name: string, limit: number): Uint8Array | undefined {
+    if (this.stat(name)?.kind !== "file") return undefined;
     // A second name may be a link that somebody made to a file that they cannot read.
     const fd = this.open(name, Open.READ);
     const bytes = statOf(fd)?.links === 1 ? readStart(fd, limit) : undefined;

@@ -11,15 +11,15 @@ import { dirname } from "./paths.ts";
 import { fromBytes, toCString } from "./text.ts";
 
 const O_NOCTTY = 0o400;
-const O_PATH = 0o10000000;
+export const O_PATH = 0o10000000;
 const AT_REMOVEDIR = 0x200;
 const PROC_SUPER_MAGIC = 0x9fa0;
 const DEV_NULL = 0x103;
-const STICKY = 0o1000;
-const GROUP_WRITE = 0o020;
-const OTHERS_WRITE = 0o002;
+export const STICKY = 0o1000;
+export const GROUP_WRITE = 0o020;
+export const OTHERS_WRITE = 0o002;
 /** The kernel's own limit. */
-const MAX_LINKS = 40;
+export const MAX_LINKS = 40;
 
 /** The result for a path that was refused. No errno has this number. */
 export const PLANTED_LINK = -5000;
@@ -197,6 +197,15 @@ export function openPlace(place: Place, flags: number, mode = 0o666): number {
 /** As `open` in files.ts. The operator's own links and devices, such as /dev/stdout, work. */
 export function openSafely(path: string, flags: number, mode = 0o666): number {
   return atPlace(path, !(flags & Open.EXCLUSIVE), (place) => openPlace(place, flags, mode));
+}
+
+/** Opens a regular file for reading. Merely opening a pipe or a device can have an effect. */
+export function openRegularSafely(path: string): number {
+  return atPlace(
+    path,
+    true,
+    (place) => place.info?.kind === "file" ? openPlace(place, Open.READ) : -Errno.ENOENT,
+  );
 }
 
 /** Removes a file, a link itself, or an empty folder. A device, pipe or socket is left alone. */

@@ -13,6 +13,7 @@ export const SYSCALL_NUMBERS = {
   getresuid: { x64: 118, arm64: 148 },
   getrusage: { x64: 98, arm64: 165 },
   getsockname: { x64: 51, arm64: 204 },
+  getxattr: { x64: 191, arm64: 8 },
   memfd_create: { x64: 319, arm64: 279 },
   mkdirat: { x64: 258, arm64: 34 },
   mknodat: { x64: 259, arm64: 33 },

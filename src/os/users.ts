@@ -82,13 +82,13 @@ function idsOf(call: "getresuid" | "getresgid"): number[] {
   return cells.map((cell) => cell[0] >>> 0);
 }
 
-function presentGroups(): Int32Array {
+export function presentGroups(): Int32Array {
   const groups = new Int32Array(must(syscall("getgroups", 0, 0), "Cannot read the init's groups"));
   if (groups.length > 0) syscall("getgroups", groups.length, groups);
   return groups;
 }
 
-function setGroups(groups: Int32Array): number {
+export function setGroups(groups: Int32Array): number {
   return syscall("setgroups", groups.length, groups.length > 0 ? groups : 0);
 }
 
@@ -113,7 +113,10 @@ export function asUser<T>(user: User, action: () => T): T {
   try {
     // Ambient capabilities would outlive the exec.
     libc.prctl(PR_CAP_AMBIENT, PR_CAP_AMBIENT_CLEAR_ALL, 0, 0, 0);
-    change(setGroups(Int32Array.from(user.groups)), () => setGroups(groups));
+    const result = setGroups(Int32Array.from(user.groups));
+    // Root with no capabilities cannot change its groups either.
+    if (result < 0 && isAlready) return action();
+    change(result, () => setGroups(groups));
     change(syscall("setresgid", user.gid, user.gid, gids[1]), () => syscall("setresgid", ...gids));
     change(syscall("setresuid", user.uid, user.uid, uids[1]), () => syscall("setresuid", ...uids));
     return action();
@@ -123,7 +126,7 @@ export function asUser<T>(user: User, action: () => T): T {
 }
 
 /** The kernel clears these two on any change of id. Returns what puts them back. */
-function rememberProcessFlags(): () => void {
+export function rememberProcessFlags(): () => void {
   const dumpable = libc.prctl(PR_GET_DUMPABLE, 0, 0, 0, 0);
   const parentDeathSignal = new Int32Array(1);
   syscall("prctl", PR_GET_PDEATHSIG, parentDeathSignal);

@@ -2,8 +2,14 @@
 
 import { type Config, loadConfig } from "../config/config.ts";
 import { checkProbes } from "../config/probes.ts";
-import { formatProblem, levelOf, type Problem } from "../config/problem.ts";
-import { buildJavaCommand, type JavaCommand, NO_LAUNCH } from "../jvm/java_command.ts";
+import { formatProblem, levelOf, type Problem, type Problems } from "../config/problem.ts";
+import {
+  buildJavaCommand,
+  type JavaCommand,
+  type LaunchFacts,
+  NO_LAUNCH,
+} from "../jvm/java_command.ts";
+import { withFileRights } from "../os/file_rights.ts";
 import type { Logger } from "../output/logger.ts";
 import { applyProcessSettings, checkProcessSettings } from "./child/process_settings.ts";
 
@@ -16,11 +22,17 @@ export function checkSettings(config: Config): void {
   }
 }
 
+/** The jars, folders and caches that a command names are looked at with the rights of its JVM. */
+export function buildAsUser(config: Config, facts: LaunchFacts, problems: Problems): JavaCommand {
+  const build = () => buildJavaCommand(config, facts, problems);
+  return config.guard ? withFileRights(config.guard.user, build) : build();
+}
+
 /** Adds what only building the command shows, such as a missing java, to the problems. */
 export function rehearse(config: Config): JavaCommand | undefined {
   checkSettings(config);
   const isJvm = config.kind !== "command" && config.complete;
-  return isJvm ? buildJavaCommand(config, NO_LAUNCH, config.problems) : undefined;
+  return isJvm ? buildAsUser(config, NO_LAUNCH, config.problems) : undefined;
 }
 
 export function logProblems(logger: Logger, problems: readonly Problem[]): void {
@@ -33,7 +45,7 @@ export function logProblems(logger: Logger, problems: readonly Problem[]): void 
 /** The new configuration, or the old one if the new is unusable. */
 export function reload(old: Config, logger: Logger): Config {
   logger.log("STATUS", "Reloading Wrapper configuration...");
-  const config = loadConfig(old.invocation);
+  const config = loadConfig(old.invocation, old);
   rehearse(config);
   if (config.problems.list("error").length === 0) applyProcessSettings(config, config.problems);
   const errors = config.problems.list("error");

@@ -3,9 +3,10 @@
 
 import type { Config } from "../../config/config.ts";
 import { ARCHIVE_NAMES, type CacheRecord, RECORD_NAME, stampOf } from "../../jvm/cache_record.ts";
-import { setMode, setOwner, setTimes } from "../../os/descriptors.ts";
-import { listFolder } from "../../os/file_system.ts";
-import { close, Open, writeAll } from "../../os/files.ts";
+import { setMode, setTimes } from "../../os/descriptors.ts";
+import { shareFolder, withFileRights } from "../../os/file_rights.ts";
+import { linkStat, listFolder } from "../../os/file_system.ts";
+import { close, Open, withUmask, writeAll } from "../../os/files.ts";
 import { SystemError } from "../../os/libc.ts";
 import { dirname } from "../../os/paths.ts";
 import {
@@ -38,11 +39,13 @@ function withOpen(path: string, flags: number, action: (fd: number) => void): vo
 /** A new folder in `folder`, in which the JVM's user can write. */
 export function makeDraft(config: Config, folder: string): string {
   const draft = `${folder}/draft-${randomHex(6)}`;
-  checked(makeFoldersSafely(draft), `create the folder ${draft}`);
   const user = childUser(config);
+  // Whatever the umask, that user must be able to reach the cache.
+  const made = withUmask(user && 0o022, () => makeFoldersSafely(draft));
+  checked(made, `create the folder ${draft}`);
   if (user) {
     withOpen(draft, Open.FOLDER, (fd) => {
-      const result = setOwner(fd, user.uid, user.gid);
+      const result = shareFolder(fd, user);
       if (result < 0) throw new SystemError(`Cannot give away ${draft}`, result);
     });
   }
@@ -58,13 +61,18 @@ export function discardDraft(draft: string): void {
 export function publish(draft: string, record: Omit<CacheRecord, "stamp">): string {
   const folder = dirname(draft);
   const name = ARCHIVE_NAMES[record.kind];
-  withOpen(`${draft}/${name}`, Open.READ, (fd) => {
-    // The image may be run by any user.
-    setMode(fd, 0o444);
-    // The archive is dated back, so that even a write within this second changes its stamp.
-    setTimes(fd, Math.floor(Date.now() / 1000) - 2);
-  });
-  const whole: CacheRecord = { ...record, stamp: stampOf(`${draft}/${name}`)! };
+  const archive = `${draft}/${name}`;
+  const { uid, gid } = linkStat(archive) ?? {};
+  // Without CAP_FOWNER, only its owner may change a file's mode and time.
+  const owner = uid && gid !== undefined ? { uid, gid, groups: [gid] } : undefined;
+  withFileRights(owner, () =>
+    withOpen(archive, Open.READ, (fd) => {
+      // The image may be run by any user.
+      setMode(fd, 0o444);
+      // The archive is dated back, so that even a write within this second changes its stamp.
+      setTimes(fd, Math.floor(Date.now() / 1000) - 2);
+    }));
+  const whole: CacheRecord = { ...record, stamp: stampOf(archive)! };
   withOpen(`${draft}/${RECORD_NAME}`, Open.WRITE | Open.CREATE | Open.EXCLUSIVE, (fd) => {
     setMode(fd, 0o444);
     checked(writeAll(fd, `${JSON.stringify(whole, null, 2)}\n`), `write to ${folder}`);

@@ -10,11 +10,12 @@ import {
 import { BridgeJar } from "../../jvm/bridge_jar.ts";
 import { inheritedPipes, Loans, namedPipes, onFreePort } from "../../jvm/bridge_transport.ts";
 import type { Channel } from "../../jvm/channel.ts";
-import { buildJavaCommand, type JavaCommand } from "../../jvm/java_command.ts";
+import type { JavaCommand } from "../../jvm/java_command.ts";
 import { SystemError } from "../../os/libc.ts";
 import { OWN_PID } from "../../os/self.ts";
 import { ipAddress } from "../../os/sockets.ts";
 import type { Context, Transition } from "../context.ts";
+import { buildAsUser } from "../launch_plan.ts";
 import { adviceFor, adviceForPlainClass } from "./jvm_advice.ts";
 import { JvmLink } from "./jvm_link.ts";
 import { childUser } from "./user.ts";
@@ -44,7 +45,7 @@ export class Jvm {
       pid: OWN_PID,
     };
     if (config.properties.get("wrapper.init.bridge") === "none") {
-      return buildJavaCommand(config, facts, problems);
+      return buildAsUser(config, facts, problems);
     }
     this.link ??= new JvmLink(this.#context);
     facts.key = this.link.expect();
@@ -53,7 +54,7 @@ export class Jvm {
       const lend = (fd: number) => this.#loans.lend(fd);
       facts.bridgeJar = this.#jar.locate(config.variables.get("TMPDIR"), lend);
     }
-    const command = buildJavaCommand(config, facts, problems);
+    const command = buildAsUser(config, facts, problems);
     this.link.applicationArguments = command.channelArguments;
     this.link.applicationProperties = applicationProperties(config);
     return command;

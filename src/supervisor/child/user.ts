@@ -2,10 +2,14 @@
 
 import { type Config, withVariables } from "../../config/config.ts";
 import { type Problems, quote } from "../../config/problem.ts";
+import { hasCapability, writablePart } from "../../os/file_rights.ts";
 import { Errno, SystemError } from "../../os/libc.ts";
 import { retrySignalsWith } from "../../os/processes.ts";
 import type { SpawnOptions } from "../../os/spawn.ts";
 import { asUser, findUser, type User } from "../../os/users.ts";
+
+/** Users who can edit the accounts, as many images allow, stay who they were at the first look. */
+const settled = new Map<string, User>();
 
 /** An empty value is kept: it comes of a variable that was left out, and must not mean root. */
 function userSpec(properties: Config["properties"]): string | undefined {
@@ -15,12 +19,38 @@ function userSpec(properties: Config["properties"]): string | undefined {
 /** Undefined if the children keep the init's user. Throws a `SystemError` if there is no such user. */
 export function childUser({ properties }: Config): User | undefined {
   const spec = userSpec(properties);
-  const user = spec === undefined ? undefined : findUser(spec);
-  if (typeof user !== "string") return user;
+  const user = spec === undefined ? undefined : settled.get(spec) ?? findUser(spec);
+  if (typeof user !== "string") {
+    const canEdit = user?.uid &&
+      ["/etc/passwd", "/etc/group"].some((path) => writablePart(path, user));
+    if (canEdit) settled.set(spec!, user);
+    return user;
+  }
   throw new SystemError(`wrapper.init.user: cannot use ${quote(spec!)}: ${user}`, Errno.EPERM);
 }
 
-export function checkUser({ properties }: Config, problems: Problems): void {
+/** What the user could do to the init's next start, and what the init cannot do for the user. */
+function checkRights({ guard, properties, kind }: Config, problems: Problems): void {
+  if (!guard) return;
+  const { uid } = guard.user;
+  const sources = [...properties.all.values()].map(({ file }) => file);
+  for (const [file, part] of guard.exposed) {
+    if (!sources.includes(file)) continue;
+    const message = `user ${uid} can change this file, which the init obeys as root whenever it ` +
+      `starts. Let only root write to ${part}.`;
+    problems.add("warning", { file }, message);
+  }
+  const backend = properties.find("wrapper.backend.type");
+  if (kind === "conf" && backend?.value === "PIPE" && !hasCapability("CHOWN")) {
+    const message = `Tanuki's own jar cannot open the pipes as user ${uid}. If the application ` +
+      "uses that jar, give the init CAP_CHOWN, or remove this property.";
+    problems.add("warning", backend, message);
+  }
+}
+
+export function checkUser(config: Config, problems: Problems): void {
+  const { properties } = config;
+  checkRights(config, problems);
   const property = properties.find("wrapper.init.user");
   const spec = userSpec(properties);
   if (!property || spec === undefined) return;

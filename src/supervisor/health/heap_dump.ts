@@ -1,5 +1,6 @@
 // Tells a JVM that is writing a heap dump, and so answers nothing, from one that hangs.
 
+import { foreignIdsOf, withFileRights } from "../../os/file_rights.ts";
 import { listFolder, readLink, stat } from "../../os/file_system.ts";
 
 /** A dump that has not grown for this long no longer explains the JVM's silence. */
@@ -14,6 +15,11 @@ function isGrowing(path: string): boolean {
  * announced, so the JVM's open files are looked at too.
  */
 export function isDumpingHeap(pid: number, announced: string | undefined): boolean {
+  // Without CAP_SYS_PTRACE, only a process's own user may see its open files.
+  return withFileRights(foreignIdsOf(pid), () => hasGrowingDump(pid, announced));
+}
+
+function hasGrowingDump(pid: number, announced: string | undefined): boolean {
   // Newer JVMs write the bulk of a dump to numbered parts, and join them at the end.
   if (announced !== undefined && [announced, `${announced}.p0`].some(isGrowing)) return true;
   const folder = `/proc/${pid}/fd`;

@@ -1,9 +1,9 @@
 // Finds the crash log (hs_err) of a JVM that wrote it to a place of its own, and said where.
 
 import { statOf } from "../../../os/file_system.ts";
-import { close, Open } from "../../../os/files.ts";
+import { close } from "../../../os/files.ts";
 import { readStart } from "../../../os/folder.ts";
-import { openSafely } from "../../../os/safe_file.ts";
+import { openRegularSafely } from "../../../os/safe_file.ts";
 import { fromBytes } from "../../../os/text.ts";
 
 export const MAX_TEXT_BYTES = 1 << 20;
@@ -13,7 +13,7 @@ const CRASH_LOG_START = /^#\n# (A fatal error|There is insufficient memory)/;
 /** Any output can name a path, so the file must be a crash log, and one of this JVM's lifetime. */
 export function namedCrashLog(output: string, uptimeSeconds: number): Uint8Array | undefined {
   const path = [...output.matchAll(CRASH_LOG_PATH)].at(-1)?.[1];
-  const fd = path === undefined ? -1 : openSafely(path, Open.READ);
+  const fd = path === undefined ? -1 : openRegularSafely(path);
   if (fd < 0) return undefined;
   const age = (Date.now() - statOf(fd)!.mtimeMs) / 1000;
   const bytes = age <= uptimeSeconds + 1 ? readStart(fd, MAX_TEXT_BYTES) : undefined;

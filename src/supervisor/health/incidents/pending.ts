@@ -2,10 +2,11 @@
 // it, so one whose lock is free was left by an init that was killed.
 
 import { PENDING_PREFIX, pendingFolderName } from "../../../jvm/incident_options.ts";
-import { setOwner, tryLock } from "../../../os/descriptors.ts";
+import { tryLock } from "../../../os/descriptors.ts";
+import { type Ids, shareFolder } from "../../../os/file_rights.ts";
 import { close, Open } from "../../../os/files.ts";
 import type { Folder } from "../../../os/folder.ts";
-import { effectiveUser } from "../../../os/system.ts";
+import { effectiveUser, randomHex } from "../../../os/system.ts";
 
 /** What the init last knew to be wrong, in case it is killed before it can report. */
 export const NOTE = "note.txt";
@@ -15,23 +16,22 @@ const LOCK = "lock";
 /** A folder with no lock file is being made, or is a report that is being written. */
 const UNLOCKED_GRACE_MS = 600_000;
 
-export interface Owner {
-  uid: number;
-  gid: number;
-}
-
 export class Pending {
   readonly folder: Folder;
   readonly storePath: string;
   readonly #lock: number;
 
   /** `owner` is the user of the JVM, if that is not the init's. Throws a `SystemError`. */
-  constructor(store: Folder, owner: Owner | undefined) {
+  constructor(store: Folder, owner: Ids | undefined) {
+    // The last JVM may have left in it what cannot be removed, such as a folder.
+    store.move(pendingFolderName(), store, PENDING_PREFIX + randomHex(6));
     this.folder = store.makeFolder(pendingFolderName(), 0o700);
     this.storePath = store.path;
     this.#lock = this.folder.open(LOCK, Open.WRITE | Open.CREATE, 0o600);
     tryLock(this.#lock, "exclusive");
-    if (owner) setOwner(this.folder.fd, owner.uid, owner.gid);
+    // Whoever can write to the store may just have put another of its folders in this one's place.
+    const isNew = this.folder.names().every((name) => name === LOCK);
+    if (owner && isNew) shareFolder(this.folder.fd, owner);
   }
 
   close(): void {
@@ -45,7 +45,7 @@ export function clearPending(pending: Folder): void {
 }
 
 function isAbandoned(pending: Folder): boolean {
-  const lock = pending.open(LOCK, Open.WRITE);
+  const lock = pending.stat(LOCK)?.kind === "file" ? pending.open(LOCK, Open.WRITE) : -1;
   if (lock < 0) return Date.now() - pending.stat()!.mtimeMs > UNLOCKED_GRACE_MS;
   const isFree = tryLock(lock, "exclusive") === 0;
   close(lock);
@@ -55,7 +55,7 @@ function isAbandoned(pending: Folder): boolean {
 /** Calls `use` for each abandoned folder that holds anything, and removes them all. */
 export function takeAbandoned(
   store: Folder,
-  owner: Owner | undefined,
+  owner: Ids | undefined,
   use: (pending: Folder) => void,
 ): void {
   for (const name of store.names()) {
@@ -65,7 +65,8 @@ export function takeAbandoned(
       const uid = pending?.stat()?.uid;
       const isOurs = uid !== undefined && (uid === effectiveUser() || uid === owner?.uid);
       if (!pending || !isOurs || !isAbandoned(pending)) continue;
-      if (pending.names().some((file) => file !== LOCK)) use(pending);
+      const isEvidence = (file: string) => file !== LOCK && pending.stat(file)?.kind === "file";
+      if (pending.names().some(isEvidence)) use(pending);
       store.removeFolder(name);
     } finally {
       pending?.close();

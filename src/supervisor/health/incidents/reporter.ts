@@ -6,6 +6,8 @@ import {
   incidentFolder,
   pendingFolderName,
 } from "../../../jvm/incident_options.ts";
+import { hasCapability, withFileRights } from "../../../os/file_rights.ts";
+import { stat } from "../../../os/file_system.ts";
 import type { Folder } from "../../../os/folder.ts";
 import { SystemError } from "../../../os/libc.ts";
 import { hostName } from "../../../os/system.ts";
@@ -66,6 +68,7 @@ export class Reporter {
       const owner = childUser(this.#context.config);
       takeAbandoned(store, owner, (pending) => this.#reportAbandoned(store, pending));
       this.#pending = new Pending(store, owner);
+      this.#checkReach(this.#pending.folder.path);
     });
   }
 
@@ -89,8 +92,8 @@ export class Reporter {
       summary.notes.push(`The JVM was told to dump its heap to ${this.#mask(heapDump)}.`);
     }
     if (isInHeapDump) summary.notes.push("The JVM did not finish its heap dump.");
-    const crashLog = pending?.read(CRASH_LOG, MAX_TEXT_BYTES) ??
-      namedCrashLog(output, jvm.jvmUptimeSeconds!);
+    const crashLog = (pending && this.#read(pending, CRASH_LOG)) ??
+      this.#asJvm(() => namedCrashLog(output, jvm.jvmUptimeSeconds!));
     this.withdrawNote();
     this.#withStore((store) =>
       this.#write(store, {
@@ -112,14 +115,35 @@ export class Reporter {
     this.#withStore((store) => store.removeFolder(pendingFolderName()), storePath);
   }
 
+  #asJvm<T>(action: () => T): T {
+    return withFileRights(this.#context.config.guard?.user, action);
+  }
+
+  /** The init may lack the capability to read the JVM's files, and the JVM cannot read the init's. */
+  #read(pending: Folder, name: string): Uint8Array | undefined {
+    const read = () => pending.read(name, MAX_TEXT_BYTES);
+    return read() ?? this.#asJvm(read);
+  }
+
+  #checkReach(path: string): void {
+    const { config: { guard, kind }, logger } = this.#context;
+    if (!guard || kind === "command" || this.#asJvm(() => stat(`${path}/.`))) return;
+    const warning = `Reports will lack heap dumps and crash logs: user ${guard.user.uid} cannot ` +
+      `reach ${path}.  Let that user enter the folders above it, as with 'chmod o+x'.`;
+    if (warning !== this.#lastWarning) logger.log("WARN", warning);
+    this.#lastWarning = warning;
+  }
+
   #reportAbandoned(store: Folder, pending: Folder): void {
     const text = (name: string) => {
-      const bytes = pending.read(name, MAX_TEXT_BYTES);
+      const bytes = this.#read(pending, name);
       return bytes && this.#mask(fromBytes(bytes));
     };
+    // The JVM's user can give the folder any time, even one that no Date can hold.
+    const time = Math.max(0, Math.min(pending.stat()!.mtimeMs, Date.now()));
     const failure: Failure = {
       kind: "interrupted",
-      time: new Date(pending.stat()!.mtimeMs).toISOString(),
+      time: new Date(time).toISOString(),
       cause: `An earlier init was killed before it could write a report.  ${text(NOTE) ?? ""}`
         .trim(),
     };
@@ -160,7 +184,8 @@ export class Reporter {
   #withStore(use: (store: Folder) => void, path = incidentFolder(this.#context.config)): void {
     if (path === undefined) return;
     this.#guard(() => {
-      const store = openStore(path);
+      // A JVM of another user must be able to pass through, whatever the init's umask.
+      const store = openStore(path, this.#context.config.guard && 0o022);
       try {
         use(store);
       } finally {
@@ -174,8 +199,12 @@ export class Reporter {
       action();
     } catch (error) {
       if (!(error instanceof SystemError || error instanceof StoreError)) throw error;
+      const lacksRight = this.#context.config.guard && !hasCapability("DAC_OVERRIDE");
       const warning = `No incident report can be written.  ${error.message}.  ` +
-        "Give wrapper.init.incident.dir a writable folder with free space.";
+        "Give wrapper.init.incident.dir a writable folder with free space." +
+        (lacksRight
+          ? "  In another user's folder, root needs CAP_DAC_OVERRIDE and CAP_CHOWN."
+          : "");
       if (warning !== this.#lastWarning) this.#context.logger.log("WARN", warning);
       this.#lastWarning = warning;
     }

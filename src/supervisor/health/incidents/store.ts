@@ -1,6 +1,6 @@
 // The folder of incident reports: adding one, and keeping their count and size within bounds.
 
-import { Open } from "../../../os/files.ts";
+import { Open, withUmask } from "../../../os/files.ts";
 import { Folder } from "../../../os/folder.ts";
 import { describeFileError, makeFoldersSafely, openSafely } from "../../../os/safe_file.ts";
 import { effectiveUser } from "../../../os/system.ts";
@@ -16,9 +16,9 @@ export interface Bounds {
   maxBytes: number;
 }
 
-/** Creates the folder if need be. Throws a {@link StoreError}. */
-export function openStore(path: string): Folder {
-  const made = makeFoldersSafely(path, 0o755);
+/** Creates the folder if need be, under `umask` if given. Throws a {@link StoreError}. */
+export function openStore(path: string, umask?: number): Folder {
+  const made = withUmask(umask, () => makeFoldersSafely(path, 0o755));
   const fd = openSafely(path, Open.READ | Open.FOLDER);
   if (fd < 0) {
     throw new StoreError(`Cannot use the folder ${path}: ${describeFileError(made || fd)}`);
