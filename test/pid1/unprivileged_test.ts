@@ -39,8 +39,7 @@ touch app/ran; ${change}; exit 3\n`;
     "restart.reload_configuration": "TRUE",
     ...properties,
   });
-  fs.chmodSync(conf, 0o644);
-  fs.appendFileSync(conf, `#include app/local.conf\n${lines}`);
+  box.write("wrapper.conf", `${box.read("wrapper.conf")}#include app/local.conf\n${lines}`, 0o644);
   const init = box.run([conf], options);
   await init.exit();
   assert.doesNotMatch(init.output, /hunter2|launch as 0/);
@@ -82,7 +81,7 @@ test("the operator's changes count at a reload while the application's files sta
   const running = relaunch(box, "until [ -e go ]; do sleep 0.05; done");
   await box.waitForFile("app/ran");
   box.write("private/more", "wrapper.logfile=new.log\n", 0o600);
-  fs.appendFileSync(box.path("wrapper.conf"), "#include private/more\n");
+  box.write("wrapper.conf", `${box.read("wrapper.conf")}#include private/more\n`, 0o644);
   box.write("go");
   await running;
   assert.match(box.read("new.log"), /launch as 4001/);
