@@ -80,7 +80,7 @@ test("the operator's changes count at a reload while the application's files sta
   appFile(box, "app/local.conf", "wrapper.java.maxmemory=77\n");
   const running = relaunch(box, "until [ -e go ]; do sleep 0.05; done");
   await box.waitForFile("app/ran");
-  box.write("private/more", "wrapper.logfile=new.log\n", 0o600);
+  box.write("private/more", "wrapper.java.outfile=new.log\n", 0o600);
   box.write("wrapper.conf", `${box.read("wrapper.conf")}#include private/more\n`, 0o644);
   box.write("go");
   await running;
