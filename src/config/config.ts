@@ -1,6 +1,7 @@
 // A whole configuration: what was read, and the folders and environment that follow from it.
 
-import { stat } from "../os/file_system.ts";
+import { AT_FDCWD, statAt } from "../os/file_system.ts";
+import { describeErrno, isAbsence } from "../os/libc.ts";
 import { dirname, resolve } from "../os/paths.ts";
 import { builtInVariables, serviceVariables } from "./built_in_variables.ts";
 import { checkWhoChose, FileGuard, unprivilegedUser } from "./file_guard.ts";
@@ -72,7 +73,15 @@ export function loadConfig(invocation: Invocation, earlier?: Config): Config {
   const { problems, complete } = reading;
 
   const named = properties.find("wrapper.working.dir") ?? (binDir && COMMAND_LINE);
-  if (named && stat(workingDir)?.kind !== "folder") {
+  const found = named && statAt(AT_FDCWD, workingDir, true);
+  if (named && typeof found === "number" && !isAbsence(found)) {
+    const cause = describeErrno(found);
+    problems.add(
+      "error",
+      named,
+      `cannot look at ${workingDir}: ${cause}. Correct that, or the path.`,
+    );
+  } else if (named && (typeof found !== "object" || found.kind !== "folder")) {
     problems.add("error", named, `${workingDir} is not a folder. Create it, or correct the path.`);
   }
   const configured = new Map(secrets);

@@ -2,10 +2,10 @@
 
 import { setMode, setOwner } from "./descriptors.ts";
 import { type FileInfo, linkStat, readLink } from "./file_system.ts";
-import { close, Open, open, readSmallFile } from "./files.ts";
+import { readSmallFile } from "./files.ts";
 import { libc, syscall } from "./libc.ts";
 import { dirname } from "./paths.ts";
-import { GROUP_WRITE, MAX_LINKS, O_PATH, OTHERS_WRITE, STICKY } from "./safe_file.ts";
+import { GROUP_WRITE, MAX_LINKS, OTHERS_WRITE, STICKY } from "./safe_file.ts";
 import { effectiveUser } from "./system.ts";
 import { toCString } from "./text.ts";
 import { presentGroups, rememberProcessFlags, setGroups, type User, withFileIds } from "./users.ts";
@@ -64,10 +64,8 @@ export function shareFolder(fd: number, user: Ids): number {
 }
 
 function isOnReadOnlyMount(path: string): boolean {
-  const fd = open(path, O_PATH | Open.NO_FOLLOW);
   const record = new Int32Array(32);
-  syscall("fstatfs", fd, record);
-  if (fd >= 0) close(fd);
+  syscall("statfs", toCString(path), record);
   return (record[MOUNT_FLAGS] & ST_RDONLY) !== 0;
 }
 

@@ -8,10 +8,10 @@ import { AT_FDCWD, type FileInfo, stat, statAt, statOf } from "./file_system.ts"
 import { close, O_CLOEXEC, O_NONBLOCK, Open } from "./files.ts";
 import { describeErrno, Errno, libc, syscall } from "./libc.ts";
 import { dirname } from "./paths.ts";
+import { effectiveUser } from "./system.ts";
 import { fromBytes, toCString } from "./text.ts";
 
 const O_NOCTTY = 0o400;
-export const O_PATH = 0o10000000;
 const AT_REMOVEDIR = 0x200;
 const PROC_SUPER_MAGIC = 0x9fa0;
 const DEV_NULL = 0x103;
@@ -72,7 +72,7 @@ export function isStandardOutput(info: FileInfo | undefined): boolean {
 }
 
 function isOperator(uid: number): boolean {
-  return uid === 0 || uid === libc.geteuid();
+  return uid === 0 || uid === effectiveUser();
 }
 
 function isOpenToOthers(folder: FileInfo): boolean {
@@ -87,7 +87,10 @@ function controls(link: FileInfo, folder: FileInfo): boolean {
 
 function isInProc(fd: number): boolean {
   const record = new Int32Array(32);
-  return syscall("fstatfs", fd, record) === 0 && record[0] === PROC_SUPER_MAGIC;
+  if (syscall("fstatfs", fd, record) === 0) return record[0] === PROC_SUPER_MAGIC;
+  // Before Linux 3.12, that call refuses a descriptor that was opened with O_PATH.
+  const proc = stat("/proc/self");
+  return proc !== undefined && proc.dev === statOf(fd)?.dev;
 }
 
 function stepsOf(path: string): string[] {
@@ -108,9 +111,13 @@ class Walk {
     for (let links = 0; links <= MAX_LINKS;) {
       const name = steps.shift() ?? ".";
       const isLast = steps.length === 0;
-      const fd = openAt(this.folder, name, O_PATH | Open.NO_FOLLOW);
+      const fd = openAt(this.folder, name, Open.PATH | Open.NO_FOLLOW);
       if (fd < 0) return isLast && fd === -Errno.ENOENT ? this.#arrive(name, undefined) : fd;
-      const info = statOf(fd)!;
+      const info = statAt(fd, "", true);
+      if (typeof info === "number") {
+        close(fd);
+        return info;
+      }
       if (!isLast && info.kind !== "link") {
         this.#enter(fd);
         continue;
@@ -136,7 +143,7 @@ class Walk {
         const found = statAt(this.folder, name, true);
         return typeof found === "number" ? found : this.#arrive(name, found, true);
       }
-      const next = openAt(this.folder, name, O_PATH);
+      const next = openAt(this.folder, name, Open.PATH);
       if (next < 0) return next;
       this.#enter(next);
     }
@@ -183,9 +190,9 @@ export function openPlace(place: Place, flags: number, mode = 0o666): number {
   const fd = openAt(folder, name, flags & ~Open.TRUNCATE | follow, mode);
   const info = statOf(fd);
   if (!info) return fd;
-  const holder = statOf(folder)!;
-  const isLinkedIn = info.kind === "file" && info.links > 1 && isOpenToOthers(holder) &&
-    (isOperator(info.uid) || info.uid !== holder.uid);
+  const holder = statOf(folder);
+  const isLinkedIn = info.kind === "file" && info.links > 1 &&
+    (!holder || isOpenToOthers(holder) && (isOperator(info.uid) || info.uid !== holder.uid));
   if (isDescriptor ? !isSameFile(info, place.info) : isLinkedIn) {
     close(fd);
     return PLANTED_LINK;

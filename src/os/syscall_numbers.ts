@@ -39,6 +39,7 @@ export const SYSCALL_NUMBERS = {
   socketpair: { x64: 53, arm64: 199 },
   timerfd_create: { x64: 283, arm64: 85 },
   timerfd_settime: { x64: 286, arm64: 86 },
+  statfs: { x64: 137, arm64: 43 },
   unlinkat: { x64: 263, arm64: 35 },
   utimensat: { x64: 280, arm64: 88 },
 } as const;

@@ -1,6 +1,6 @@
 // Users and groups, and acting as another user. A static binary has no NSS, so only the files count.
 
-import { stat } from "./file_system.ts";
+import { isAbsent } from "./file_system.ts";
 import { readFile } from "./files.ts";
 import { libc, must, syscall } from "./libc.ts";
 import { fromBytes } from "./text.ts";
@@ -31,7 +31,7 @@ function parseId(text: string | undefined): number | undefined {
 /** The well-formed lines of /etc/passwd or /etc/group. Both begin with a name, a password and an id. */
 function entriesOf(path: string): { name: string; id: number; rest: string[] }[] {
   // A file that is there but cannot be read must not pass for an empty one.
-  const content = stat(path) ? fromBytes(readFile(path)) : "";
+  const content = isAbsent(path) ? "" : fromBytes(readFile(path));
   return content.split("\n").flatMap((line) => {
     const [name, , idText, ...rest] = line.trim().split(":");
     const id = parseId(idText);

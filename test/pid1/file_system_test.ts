@@ -71,15 +71,21 @@ testOnce("a command file that stays runs once, though its folder was closed", as
   assert.equal(init.count("FIRST"), 1);
 }, AS_ROOT);
 
-testOnce("a program in a closed folder is refused, not missing", async (box) => {
-  box.write("bin/program", "#!/bin/sh\n", 0o755);
-  fs.chmodSync(box.path("bin"), 0);
-  const init = box.run(["--", "bin/program"], BOUND_BY_MODES);
-  const code = await init.exit();
-  fs.chmodSync(box.path("bin"), 0o755);
-  assert.equal(code, 126);
-  assert.match(init.output, /Permission denied/);
-});
+testOnce(
+  "a program or working folder behind a closed folder is refused, not missing",
+  async (box) => {
+    box.write("bin/program", "#!/bin/sh\n", 0o755);
+    fs.chmodSync(box.path("bin"), 0);
+    const init = box.run(["--", "bin/program"], BOUND_BY_MODES);
+    const code = await init.exit();
+    const inside = box.run(["wrapper.working.dir=bin/sub", "--", "true"], BOUND_BY_MODES);
+    await inside.exit();
+    fs.chmodSync(box.path("bin"), 0o755);
+    assert.equal(code, 126);
+    assert.match(init.output, /Permission denied/);
+    assert.match(inside.output, /bin\/sub: Permission denied/);
+  },
+);
 
 testOnce("a wildcard keeps the jars that the init can list but not look at", async (box) => {
   box.write("lib/a.jar");
@@ -91,9 +97,14 @@ testOnce("a wildcard keeps the jars that the init can list but not look at", asy
   assert.match(check.output, /lib\/a\.jar/);
 });
 
-for (const [how, change] of [["overwritten", "cp /usr/share/zoneinfo/UTC"], ["emptied", ": >"]]) {
+for (
+  const [how, zone, offset, change] of [
+    ["overwritten", "Etc/UTC", "+0000", "cp /usr/share/zoneinfo/Asia/Shanghai"],
+    ["emptied", "Asia/Kolkata", "+0530", ": >"],
+  ]
+) {
   test(`the log keeps its zone when the zone's file is ${how}`, async (box) => {
-    fs.copyFileSync("/usr/share/zoneinfo/Asia/Kolkata", box.path("zone"));
+    fs.copyFileSync(`/usr/share/zoneinfo/${zone}`, box.path("zone"));
     const shell = 'mount --bind zone /etc/localtime && exec "$@"';
     const init = await startEcho(box, ["console.format=TM"], { shell, stdin: "pipe" });
     await box.finish(["sh", "-c", `${change} zone`]);
@@ -101,7 +112,7 @@ for (const [how, change] of [["overwritten", "cp /usr/share/zoneinfo/UTC"], ["em
     const before = Math.floor(Date.now() / 1000);
     await echo(init, "the last");
     const stamp = init.output.match(/(.*) \| the last/)[1];
-    const seconds = Date.parse(`${stamp} +0530`) / 1000;
+    const seconds = Date.parse(`${stamp} ${offset}`) / 1000;
     assert.ok(before <= seconds && seconds <= Date.now() / 1000, stamp);
   });
 }
@@ -125,6 +136,22 @@ testOnce("a rotated log is noticed where inode numbers pass 2^53", async (box) =
   await echo(init, "the last");
   await echo(init, "one more");
   assert.equal(await inside("grep -l 'the last' log*"), "log\n");
+}, AS_ROOT);
+
+testOnce("a user whose id has its top bit set reaches and trusts its own files", async (box) => {
+  fs.copyFileSync(BINARY, box.path("init"));
+  box.init = [box.path("init")];
+  const id = 3_000_000_000;
+  await box.finish([
+    "sh",
+    "-c",
+    `touch real; chmod 666 real; ln -s real log; chown -h ${id} log .`,
+  ]);
+  const shell = `exec setpriv --reuid ${id} --regid ${id} --clear-groups "$@"`;
+  const script = "echo hello; until ./init stop 7; do sleep 0.01; done; exec sleep 1000";
+  const init = box.run(["wrapper.logfile=log", "--", "sh", "-c", script], { shell });
+  assert.equal(await init.exit(), 7);
+  assert.match(box.read("real"), /hello/);
 }, AS_ROOT);
 
 testOnce("a command, a configuration and a verb work from a deleted folder", async (box) => {

@@ -22,6 +22,13 @@ testOnce(
   },
 );
 
+testOnce("on Linux 3.10 the pid file can be /dev/stdout", async (box) => {
+  const args = ["wrapper.pidfile=/dev/stdout", "--", "true"];
+  const init = box.run(args, { shell: `${OLD_KERNEL} "$@" | cat` });
+  await init.exit();
+  assert.match(init.output, /^\d+\n$/);
+});
+
 testOnce("on Linux 3.10 root reaches another user's init, but not from below", async (box) => {
   copyFileSync(BINARY, box.path("init"));
   box.write("status", "Name:\tinit\n");

@@ -15,7 +15,7 @@ export function namedCrashLog(output: string, uptimeSeconds: number): Uint8Array
   const path = [...output.matchAll(CRASH_LOG_PATH)].at(-1)?.[1];
   const fd = path === undefined ? -1 : openRegularSafely(path);
   if (fd < 0) return undefined;
-  const age = (Date.now() - statOf(fd)!.mtimeMs) / 1000;
+  const age = (Date.now() - (statOf(fd)?.mtimeMs ?? 0)) / 1000;
   const bytes = age <= uptimeSeconds + 1 ? readStart(fd, MAX_TEXT_BYTES) : undefined;
   close(fd);
   return bytes && CRASH_LOG_START.test(fromBytes(bytes.subarray(0, 64))) ? bytes : undefined;

@@ -46,7 +46,7 @@ export function clearPending(pending: Folder): void {
 
 function isAbandoned(pending: Folder): boolean {
   const lock = pending.stat(LOCK)?.kind === "file" ? pending.open(LOCK, Open.WRITE) : -1;
-  if (lock < 0) return Date.now() - pending.stat()!.mtimeMs > UNLOCKED_GRACE_MS;
+  if (lock < 0) return Date.now() - (pending.stat()?.mtimeMs ?? Infinity) > UNLOCKED_GRACE_MS;
   const isFree = tryLock(lock, "exclusive") === 0;
   close(lock);
   return isFree;

@@ -140,7 +140,7 @@ export class Reporter {
       return bytes && this.#mask(fromBytes(bytes));
     };
     // The JVM's user can give the folder any time, even one that no Date can hold.
-    const time = Math.max(0, Math.min(pending.stat()!.mtimeMs, Date.now()));
+    const time = Math.max(0, Math.min(pending.stat()?.mtimeMs ?? Infinity, Date.now()));
     const failure: Failure = {
       kind: "interrupted",
       time: new Date(time).toISOString(),
