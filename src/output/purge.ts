@@ -1,6 +1,7 @@
 // Chooses the old log files to delete.
 
 import { type FileInfo, linkStat, listFolder } from "../os/file_system.ts";
+import { globMatcher } from "../os/glob.ts";
 import { basename, dirname, join } from "../os/paths.ts";
 import { isSameFile } from "../os/safe_file.ts";
 
@@ -37,12 +38,6 @@ function namesOf(template: string): RegExp {
   return new RegExp(`^${dated}$`);
 }
 
-function namesLike(glob: string): RegExp {
-  const parts = glob.split(/\*+/).map((part) => escape(part).replaceAll("\\?", "."));
-  // As in a shell, a wildcard at the start passes over hidden files.
-  return new RegExp(`^${glob.startsWith(".") ? "" : "(?!\\.)"}${parts.join(".*")}$`, "su");
-}
-
 /** Digits compare as numbers, so "log.9" comes before "log.10". */
 function byName(a: OldFile, b: OldFile): number {
   const key = (file: OldFile) => file.name.replace(/\d+/g, (digits) => digits.padStart(20, "0"));
@@ -74,10 +69,13 @@ function beyondLimit(rule: PurgeRule, openPath: string, open: FileInfo): string[
   const { template, purgePattern, purgeOrder, maxFiles } = rule;
   const folder = dirname(purgePattern ?? openPath);
   const ownNames = namesOf(template);
-  const wanted = purgePattern ? namesLike(basename(purgePattern)) : ownNames;
+  // Only `*` and `?` are wildcards here, so a bracket is escaped.
+  const isWanted = purgePattern
+    ? globMatcher(basename(purgePattern).replaceAll("[", "[[]"))
+    : (name: string) => ownNames.test(name);
   const files: OldFile[] = [];
   for (const name of listFolder(folder)) {
-    const info = wanted.test(name) ? linkStat(join(folder, name)) : undefined;
+    const info = isWanted(name) ? linkStat(join(folder, name)) : undefined;
     if (info?.kind !== "file" || isSameFile(info, open)) continue;
     // Compressing an old file changes neither its date nor its number.
     const parts = (ownNames.exec(name) ?? ownNames.exec(name.replace(/\.(gz|bz2|xz|zst|zip)$/, "")))
