@@ -4,6 +4,7 @@ import type { Config } from "../config/config.ts";
 import { type Problems, quote } from "../config/problem.ts";
 import { isAbsent, listFolder, stat } from "../os/file_system.ts";
 import { globMatcher } from "../os/glob.ts";
+import { compareNaturally } from "../os/natural_order.ts";
 import { resolve } from "../os/paths.ts";
 
 /** The paths of a numbered list. One that does not exist is kept, as it may be made later. */
@@ -46,21 +47,10 @@ function expandEntry(entry: string, folder: string): string[] {
     if (!info) return isAbsent(resolve(folder, path)) ? [] : path;
     if (path.endsWith("/") && info.kind !== "folder") return [];
     return info.kind === "folder" && !path.endsWith("/") ? `${path}/` : path;
-  }).sort(naturalOrder);
+  }).sort(classpathOrder);
 }
 
-/** Tanuki's order, which decides between duplicate classes: numbers by value, and before all else. */
-function naturalOrder(a: string, b: string): number {
-  const [left, right] = [a, b].map((path) => path.match(/\d+|\D/g) ?? []);
-  for (let i = 0; i < Math.min(left.length, right.length); i++) {
-    const x = left[i];
-    const y = right[i];
-    const xIsNumber = /\d/.test(x);
-    const yIsNumber = /\d/.test(y);
-    if (xIsNumber !== yIsNumber) return xIsNumber ? -1 : 1;
-    if (xIsNumber ? Number(x) !== Number(y) : x !== y) {
-      return xIsNumber ? Number(x) - Number(y) : x < y ? -1 : 1;
-    }
-  }
-  return left.length - right.length || (a < b ? -1 : 1);
+/** Tanuki's order, which decides between duplicate classes. */
+function classpathOrder(a: string, b: string): number {
+  return compareNaturally(a, b, { numbersFirst: true });
 }

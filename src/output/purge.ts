@@ -2,6 +2,7 @@
 
 import { type FileInfo, linkStat, listFolder } from "../os/file_system.ts";
 import { globMatcher } from "../os/glob.ts";
+import { compareNaturally } from "../os/natural_order.ts";
 import { basename, dirname, join } from "../os/paths.ts";
 import { isSameFile } from "../os/safe_file.ts";
 
@@ -38,10 +39,8 @@ function namesOf(template: string): RegExp {
   return new RegExp(`^${dated}$`);
 }
 
-/** Digits compare as numbers, so "log.9" comes before "log.10". */
 function byName(a: OldFile, b: OldFile): number {
-  const key = (file: OldFile) => file.name.replace(/\d+/g, (digits) => digits.padStart(20, "0"));
-  return key(a) < key(b) ? -1 : 1;
+  return compareNaturally(a.name, b.name);
 }
 
 function byTime(a: OldFile, b: OldFile): number {
