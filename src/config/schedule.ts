@@ -57,8 +57,10 @@ function parseItem(item: string, field: Field): number[] {
 
 function parseTerms(text: string): Map<string, string> {
   const terms = new Map<string, string>();
-  const compact = text.toLowerCase().replace(/^"(.*)"$/, "$1").replace(/\s*([;=,/-])\s*/g, "$1");
-  for (const term of compact.trim().split(";").filter(Boolean)) {
+  const compact = text.toLowerCase().replace(/^"(.*)"$/, "$1").split(/([;=,/-])/).map((part) =>
+    part.trim()
+  ).join("");
+  for (const term of compact.split(";").filter(Boolean)) {
     const [, name, value] = term.match(/^([a-z-]+)=([^=]*)$/) ?? [];
     if (!FIELDS.some((field) => field.name === name)) {
       throw new Mistake("Each term must be one field and its value.");

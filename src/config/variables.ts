@@ -2,6 +2,7 @@
 
 import { memoryLimit } from "../os/cgroup.ts";
 import { localTimeIn } from "../os/clock.ts";
+import { replaceEach } from "../os/text.ts";
 import { MAX_TOTAL_EXPANSION, MAX_VALUE_LENGTH, MAX_VARIABLE_DEPTH } from "./limits.ts";
 import { MASK } from "./secret_forms.ts";
 
@@ -58,7 +59,7 @@ export class Expander {
     let room = MAX_VALUE_LENGTH;
 
     const replace = (source: string, within: readonly string[]): string =>
-      source.replace(/%([^%]*)%/g, (reference, name: string, index: number) => {
+      replaceEach(source, /%([^%]*)%/g, ({ 0: reference, 1: name, index }) => {
         // Left for the end, so that it never opens a reference.
         if (name === "WRAPPER_PERCENTAGE") return reference;
         if (within.length === 0 && name.includes("|")) {

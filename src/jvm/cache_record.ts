@@ -44,7 +44,7 @@ export function launchOf(
 ): string[] {
   if (config.kind === "java" && !runsJavaDirectly(config)) {
     const [script, ...words] = config.invocation.args;
-    return [script, ...words.join(" ").match(/[^\s"']+\.[jw]ar\b/g) ?? []];
+    return [script, ...words.join(" ").match(/(?<![^\s"'])[^\s"']+\.[jw]ar\b/g) ?? []];
   }
   const modules = parts.options.filter((option, i) =>
     option.startsWith("--module-path=") || /^(-p|--module-path)$/.test(parts.options[i - 1])

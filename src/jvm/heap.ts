@@ -45,7 +45,7 @@ export function checkHeapRoom(
   const option = options.findLast((some) => /^-(Xmx|XX:MaxHeapSize=)\d+[kmgt]?$/i.test(some)) ??
     options.findLast((some) => /^-XX:MaxRAMPercentage=[\d.]+$/.test(some));
   if (option === undefined) return;
-  const [, digits, unit] = option.toLowerCase().match(/([\d.]+)([kmgt]?)$/)!;
+  const [, digits, unit] = option.toLowerCase().match(/^[^\d.]*([\d.]+)([kmgt]?)$/)!;
   const scale = option.includes("Percentage") ? limit / 100 : 1024 ** ["", ..."kmgt"].indexOf(unit);
   const room = Math.max(LEAST_ROOM_BYTES, LEAST_ROOM_SHARE * limit);
   if (limit - Number(digits) * scale >= room) return;

@@ -24,7 +24,7 @@ function memoryFolders(read: Read): string[] {
   const group = v1 ?? groups.match(/^0::(.*)$/m)?.[1] ?? "/";
   const mounts = (read("/proc/self/mountinfo") ?? "").split("\n")
     .filter((line) => line.includes(v1 === undefined ? " - cgroup2 " : " - cgroup "))
-    .filter((line) => v1 === undefined || /[ ,]memory(,\S*)?$/.test(line))
+    .filter((line) => v1 === undefined || line.split(" ").at(-1)!.split(",").includes("memory"))
     .map(parseMount);
   // A mount shows one branch of the tree. Of those that hold our group, the one with the shortest
   // root shows the most parents.

@@ -24,7 +24,7 @@ export class Pattern {
     const longest = toBytes(parts.reduce((a, b) => b.length > a.length ? b : a));
     this.literal = longest.subarray(0, MAX_LITERAL_BYTES);
     this.isLiteral = longest.length <= MAX_LITERAL_BYTES &&
-      (!wildcards || /^\**[^*?]*\**$/.test(trigger));
+      (!wildcards || /^\**([^*?]+\**)?$/.test(trigger));
     this.#source = toBytes(trigger);
     this.#wildcards = wildcards;
   }

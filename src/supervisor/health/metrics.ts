@@ -14,7 +14,10 @@ interface Sample {
 }
 
 function escaped(text: string): string {
-  return text.toWellFormed().replace(/[\\"]/g, "\\$&").replaceAll("\n", "\\n");
+  return text.toWellFormed().replaceAll("\\", "\\\\").replaceAll('"', '\\"').replaceAll(
+    "\n",
+    "\\n",
+  );
 }
 
 /** A value that is null or negative is unknown, and is left out. */

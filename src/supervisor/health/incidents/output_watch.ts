@@ -60,7 +60,7 @@ export class OutputWatch {
     this.#gatherThreadDump(writer, bytes);
     const known = this.#outOfMemory;
     this.#outOfMemory ??= lineFrom(bytes, MARKS.outOfMemory);
-    const path = lineFrom(bytes, MARKS.heap)?.match(/ to (.+) \.\.\./)?.[1];
+    const path = lineFrom(bytes, MARKS.heap)?.match(/^Dumping heap to (.+) \.\.\./)?.[1];
     const isFirstDump = path !== undefined && this.heapDump === undefined;
     this.heapDump = path ?? this.heapDump;
     this.isInHeapDump ||= path !== undefined;

@@ -52,7 +52,9 @@ function textPart(content: Uint8Array, ...headers: string[]): string[] {
 
 /** No line of the result starts with a dot. The addresses must have been checked. */
 export function formatMail(mail: Mail): string {
-  const body = textPart(toBytes(mail.body.toWellFormed().replace(/\r?\n/g, CRLF)));
+  const body = textPart(
+    toBytes(mail.body.toWellFormed().replaceAll(CRLF, "\n").replaceAll("\n", CRLF)),
+  );
   const content = mail.attachment === undefined ? body : [
     `Content-Type: multipart/mixed; boundary="${BOUNDARY}"`,
     "",
