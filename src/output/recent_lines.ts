@@ -1,67 +1,61 @@
-// The last lines of the log, for mail and for reports of failures.
+// The last lines of the log, for mail and for reports of failures. None is masked.
 
-import { localTime } from "../os/clock.ts";
-import { concat, fromBytes } from "../os/text.ts";
-import { NEWLINE } from "./backlog.ts";
-import type { Writer } from "./writer.ts";
+import { fromBytes } from "../os/text.ts";
+import { Backlog, countLines, NEWLINE } from "./backlog.ts";
+import { formatNamed } from "./formats.ts";
+import type { Format, Page, Writer } from "./writer.ts";
 
-const MAX_LINES = 1000;
-const MAX_BYTES = 512 << 10;
-/** Bounds the pieces of lines that never end. */
-const MAX_WRITES = 2 * MAX_LINES;
-
-interface Entry {
-  writer: Writer;
-  time: number;
-  /** Its place among all the bytes that were ever added. */
-  start: number;
-  end: number;
-}
-
-/** Copies writes into one ring, so that a flood allocates no buffer and no line is looked at. */
 export class RecentLines {
-  readonly #ring = new Uint8Array(MAX_BYTES);
-  readonly #writes: Entry[] = [];
-  #end = 0;
+  readonly #page: Page = { backlog: new Backlog(), openLine: undefined };
+  readonly #format: Format;
+  readonly #maxLines: number;
+  readonly #maxBytes: number;
 
-  add(writer: Writer, written: Uint8Array): void {
-    const start = this.#end;
-    const end = this.#end += written.length;
-    const kept = written.subarray(-MAX_BYTES);
-    const at = (end - kept.length) % MAX_BYTES;
-    this.#ring.set(kept.subarray(0, MAX_BYTES - at), at);
-    this.#ring.set(kept.subarray(MAX_BYTES - at));
-    const writes = this.#writes;
-    writes.push({ writer, time: Date.now(), start, end });
-    while (writes.length > MAX_WRITES || writes[0].end <= end - MAX_BYTES) writes.shift();
+  constructor(format = "LPTM", maxLines = 1000, maxBytes = 512 << 10) {
+    this.#format = formatNamed(format);
+    this.#maxLines = maxLines;
+    this.#maxBytes = maxBytes;
   }
 
-  /** Up to 1,000 lines, oldest first, without their ends, in the columns LPTM. None is masked. */
-  last(count: number = MAX_LINES): string[] {
-    const lines: string[] = [];
-    let unfinished: Writer | undefined;
-    for (const entry of this.#writes) {
-      const { writer, time } = entry;
-      const bytes = this.#bytesOf(entry);
-      const { year, month, day, hour, minute, second } = localTime(time);
-      const prefix = `${writer.level.padEnd(6)} | ${writer.source.padEnd(8)} | ` +
-        `${year}/${month}/${day} ${hour}:${minute}:${second} | `;
-      const isEnded = bytes.at(-1) === NEWLINE;
-      const texts = fromBytes(isEnded ? bytes.subarray(0, -1) : bytes).split("\n");
-      if (unfinished === writer) lines[lines.length - 1] += texts.shift();
-      for (const text of texts.slice(-MAX_LINES - 1)) lines.push(prefix + text);
-      unfinished = isEnded ? undefined : writer;
+  add(writer: Writer, bytes: Uint8Array): void {
+    const page = this.#page;
+    // In a flood most lines would be forgotten at once, so they are not even laid out.
+    const isFlood = bytes.length > this.#maxBytes || countLines(bytes) > 4 * this.#maxLines;
+    const kept = isFlood ? this.#tailOf(bytes) : bytes;
+    if (kept.length < bytes.length) {
+      page.backlog.consume(page.backlog.length);
+      page.openLine = undefined;
     }
-    // The ring's edge may have cut the oldest line in the middle of a secret, which no mask would fit.
-    if (this.#end > MAX_BYTES && lines.length > 1) lines.shift();
-    return lines.slice(Math.max(0, lines.length - Math.min(count, MAX_LINES)));
+    this.#format(page, writer, kept);
+    // The one byte over the limit lets #tailOf see that the first line has lost its start.
+    const excess = page.backlog.length - this.#maxBytes - 1;
+    if (excess > this.#maxBytes) page.backlog.consume(excess);
   }
 
-  /** What the ring still holds of a write. */
-  #bytesOf({ start, end }: Entry): Uint8Array {
-    const length = end - Math.max(start, this.#end - MAX_BYTES);
-    const at = (end - length) % MAX_BYTES;
-    const first = this.#ring.subarray(at, at + length);
-    return concat([first, this.#ring.subarray(0, length - first.length)]);
+  /** Oldest first, without their ends. */
+  last(count: number = this.#maxLines): string[] {
+    const lines = fromBytes(this.#tailOf(this.#page.backlog.view())).split("\n");
+    if (lines.at(-1) === "") lines.pop();
+    return lines.slice(Math.max(0, lines.length - count));
+  }
+
+  /** Oldest first, each with an end. */
+  text(): string {
+    return this.last().map((line) => `${line}\n`).join("");
+  }
+
+  /**
+   * The last lines within both limits. A cut could fall in a secret, which no mask would then fit,
+   * so only a line that is too long by itself is cut.
+   */
+  #tailOf(bytes: Uint8Array): Uint8Array {
+    const floor = Math.max(0, bytes.length - this.#maxBytes);
+    let start = bytes.length;
+    for (let count = this.#maxLines; count > 0 && start > 0; count--) {
+      const before = start < 2 ? 0 : bytes.lastIndexOf(NEWLINE, start - 2) + 1;
+      if (before < floor) return bytes.subarray(start === bytes.length ? floor : start);
+      start = before;
+    }
+    return bytes.subarray(start);
   }
 }

@@ -4,18 +4,20 @@ import { EventSettings } from "../../../config/event_settings.ts";
 import { eventsWithMailSettings, mailLogPlace, mailRoute } from "../../../config/mail_settings.ts";
 import type { Request } from "../../../lifecycle/actions.ts";
 import type { Tap } from "../../../output/logger.ts";
+import { RecentLines } from "../../../output/recent_lines.ts";
+import { rankOf } from "../../../output/routing.ts";
 import type { Context } from "../../context.ts";
 import { resolverTools } from "../../host_lookup.ts";
 import type { Part } from "../../part.ts";
 import { mayRepeat } from "../command_queue.ts";
 import { compose } from "./compose.ts";
 import { Delivery, type Shipment } from "./delivery.ts";
-import { LogTail } from "./log_tail.ts";
 import { startTlsTunnel } from "./tls_tunnel.ts";
 
 /** A filter may fire an event for each of a million lines. The life cycle's events get twice this. */
 const MAX_WAITING = 100;
 const MAX_WAITING_BYTES = 1 << 20;
+const MAX_LOG_BYTES = 256 << 10;
 
 interface Letter {
   event: string;
@@ -30,7 +32,7 @@ export class Mailer implements Part {
   /** The first is being delivered. */
   readonly #letters: Letter[] = [];
   /** Events that ask for the same lines share one. */
-  #tails = new Map<string, LogTail>();
+  #tails = new Map<string, { rank: number; lines: RecentLines }>();
   #untap: (() => void) | undefined;
   #delivery: Delivery | undefined;
   #waitingBytes = 0;
@@ -58,13 +60,20 @@ export class Mailer implements Part {
       if (!mailRoute(settings) || mailLogPlace(settings) === "NONE" || level === "NONE") continue;
       const format = settings.get("email.maillog.format");
       const tail = before.get(tailKey(settings)) ??
-        new LogTail(format, level, settings.get("email.maillog.lines"));
+        {
+          rank: rankOf(level),
+          lines: new RecentLines(format, settings.get("email.maillog.lines"), MAX_LOG_BYTES),
+        };
       this.#tails.set(tailKey(settings), tail);
     }
     this.#untap?.();
     const tails = [...this.#tails.values()];
-    const level = tails.some((tail) => tail.level === "DEBUG") ? "DEBUG" : "INFO";
-    const tap: Tap = (writer, bytes) => tails.forEach((tail) => tail.add(writer, bytes));
+    const level = tails.some((tail) => tail.rank === rankOf("DEBUG")) ? "DEBUG" : "INFO";
+    const tap: Tap = (writer, bytes) => {
+      for (const { rank, lines } of tails) {
+        if (rankOf(writer.level) >= rank) lines.add(writer, bytes);
+      }
+    };
     this.#untap = tails.length > 0 ? logger.tap(tap, level) : undefined;
   }
 
@@ -115,7 +124,7 @@ export class Mailer implements Part {
     if (!route) return;
     const { masker } = this.#context.config;
     const tail = mailLogPlace(settings) === "NONE" ? undefined : this.#tails.get(tailKey(settings));
-    const shipment = compose(settings, route, variables, tail?.text() ?? "", masker);
+    const shipment = compose(settings, route, variables, tail?.lines.text() ?? "", masker);
     this.#letters.push({ event, shipment, isTraced: settings.get("email.debug") });
     this.#waitingBytes += shipment.message.length;
     if (this.#letters.length === 1) this.#sendNext();
