@@ -20,6 +20,7 @@ import { type Arguments, parseArguments } from "./arguments.ts";
 import { check } from "./check.ts";
 import { dumbInit } from "./drop_in/dumb_init.ts";
 import { tini } from "./drop_in/tini.ts";
+import { adviceForCommand, adviceForJavaWords, withFlagSpelt } from "./first_mistakes.ts";
 import { HELP } from "./help.ts";
 import { internal } from "./internal.ts";
 import { UsageError } from "./options.ts";
@@ -44,7 +45,7 @@ export function main(): number {
     const alias = engine.host ? "" : name.slice(name.lastIndexOf("/") + 1);
     if (TINI_NAMES.includes(alias)) return tini(alias, args, environment);
     if (alias === "dumb-init") return dumbInit(args, environment);
-    return perform(args, environment);
+    return performOrAdvise(args, environment);
   } catch (error) {
     writeAll(2, `wrapper-init: ${printable(describeFailure(error))}\n`);
     return error instanceof UsageError ? USAGE_ERROR : 1;
@@ -52,10 +53,24 @@ export function main(): number {
 }
 
 function describeFailure(error: unknown): string {
-  if (error instanceof UsageError) return `${error.message}. See wrapper-init --help.`;
+  if (error instanceof UsageError) {
+    // A full stop would look like a part of the command that the message ends with.
+    return error.message.includes("Run: ")
+      ? error.message
+      : `${error.message}. See wrapper-init --help.`;
+  }
   if (engine.isShortOfMemory()) return String(new MemoryShortage());
   const isExpected = error instanceof SystemError || error instanceof RemoteError;
   return isExpected ? `${error.message}.` : `internal error: ${causeOf(error)}.`;
+}
+
+function performOrAdvise(args: string[], environment: string[]): number {
+  try {
+    return perform(/^-?[hv]e/.test(args[0]) ? withFlagSpelt(args, environment) : args, environment);
+  } catch (error) {
+    const advice = error instanceof UsageError && adviceForJavaWords(args);
+    throw advice ? new UsageError(advice) : error;
+  }
 }
 
 function perform(args: string[], environment: string[]): number {
@@ -92,6 +107,10 @@ function perform(args: string[], environment: string[]): number {
 
 function configFrom(parsed: Arguments, environment: string[]): Config {
   const { operands: [file, extra], overrides, rest, binDir, isJava } = parsed;
+  const advice = file === undefined
+    ? isJava && rest.length > 0 && rest[0] !== "java" && adviceForCommand(rest)
+    : !file.endsWith(".conf") && adviceForJavaWords([file]);
+  if (advice) throw new UsageError(advice);
   if (isJava && (file !== undefined || rest.length === 0)) {
     const found = file === undefined ? "" : `, and ${quote(file)} is not a program`;
     throw new UsageError(`--jvm takes a command in place of a configuration file${found}`);

@@ -89,7 +89,9 @@ export class Properties {
 
   #defaultOf(row: Row): string {
     const special = this.#kind === "command" ? row.commandDefault : row.javaDefault;
-    return (this.#kind === "conf" ? undefined : special) ?? row.default ?? "";
+    const text = (this.#kind === "conf" ? undefined : special) ?? row.default ?? "";
+    if (!row.stretches || text === "0") return text;
+    return String(Math.max(Number(text), this.get("wrapper.init.stop_deadline")));
   }
 
   #parse(property: Property, row: Row, problems: Problems, level?: Problem["level"]): void {

@@ -11,12 +11,7 @@ export function childEnded(step: Step, ended: Extract<Event, { type: "ended" }>)
   const { state, policy } = step;
   const { child } = state;
   const killed = step.isIn("killed") && ended.signal !== undefined;
-  // A command that was only passed somebody's signal keeps its code, as under tini. Ctrl-C reaches
-  // a JVM that shares the terminal at the same moment as it reaches us.
-  const passedOn = policy.child === "command" && state.stopSignals.length > 0;
-  const obeyed = !passedOn &&
-    (child.signalled && ended.code === 128 + TERM ||
-      state.stopSignals.includes(INT) && ended.code === 128 + INT);
+  const obeyed = hasObeyed(step, ended.code);
   const level = policy.child === "command" ? "STATUS" : "ERROR";
   // As under Tanuki, the first code other than 0 stands.
   state.childCode = obeyed ? 0 : (ended.signal ? 0 : child.announcedCode) || ended.code;
@@ -28,7 +23,8 @@ export function childEnded(step: Step, ended: Extract<Event, { type: "ended" }>)
   } else if (ended.how && !obeyed) {
     step.log("STATUS", ended.how);
   }
-  const mustAnnounce = child.link !== "none" || policy.child === "bridge";
+  const mustAnnounce = (child.link !== "none" || step.mustConnect) &&
+    !(policy.zeroIsSuccess && ended.code === 0);
   const crashed = !killed && !obeyed && !child.announcedStop &&
     (mustAnnounce || ended.signal !== undefined);
   if (crashed && (state.goal === "run" || ended.code !== 0)) {
@@ -44,6 +40,19 @@ export function childEnded(step: Step, ended: Extract<Event, { type: "ended" }>)
   if (state.goal === "run") consultExitRules(step, crashed && policy.child !== "command");
   if (state.goal === "restart") countFailure(step);
   sweep(step);
+}
+
+/** Whether the exit code says no more than that the child was stopped. */
+function hasObeyed({ state, policy }: Step, code: number): boolean {
+  const { child, stopSignals } = state;
+  // A command that was only passed somebody's signal keeps its code, as under tini.
+  if (policy.child === "command" && stopSignals.length > 0) return false;
+  if (child.signalledEarly) return true;
+  if (code === 128 + TERM) return child.signalled || child.cutShort;
+  // Ctrl-C reaches a JVM that shares the terminal at the same moment as it reaches us.
+  if (code === 128 + INT) return stopSignals.includes(INT);
+  // A script may answer the failure that the stop gave it with any code, as in `java App || exit 1`.
+  return child.cutShort && state.goal !== "run" && code < 128;
 }
 
 function consultExitRules(step: Step, crashed: boolean): void {

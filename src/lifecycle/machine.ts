@@ -105,6 +105,10 @@ function handleMessage(step: Step, event: Event): void {
     case "started":
       if (step.isIn("starting")) markStarted(step);
       return;
+    case "unbridged":
+      child.unbridged = true;
+      if (step.isIn("launched", "starting")) markStarted(step);
+      return;
     case "deadlock":
       if (!step.isIn("running")) return;
       step.fire("jvm_deadlock");
@@ -130,6 +134,7 @@ function handleMessage(step: Step, event: Event): void {
     case "stopped":
       if (event.type === "stop_requested") child.announcedCode = event.code & 0xff;
       child.announcedStop = true;
+      if (event.cutShort) child.cutShort = true;
       stopChild(step, step.state.goal);
       if (event.type === "stopped" && !step.isIn("exiting")) step.enter("exiting");
       else if (step.isIn("draining")) step.linger(0);

@@ -8,6 +8,9 @@ export const NEW_CHILD: Child = {
   announcedStop: false,
   announcedCode: 0,
   signalled: false,
+  signalledEarly: false,
+  cutShort: false,
+  unbridged: false,
   proven: false,
   unanswered: 0,
   slow: false,
@@ -48,6 +51,11 @@ export class Step {
   /** The same, at the start of a sentence. */
   get subject(): string {
     return this.policy.child === "command" ? "The command" : "JVM";
+  }
+
+  /** Whether the child has a bridge, with which to connect and to announce its exit. */
+  get mustConnect(): boolean {
+    return this.policy.child === "bridge" && !this.state.child.unbridged;
   }
 
   isIn(...phases: readonly Phase[]): boolean {

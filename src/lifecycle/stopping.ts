@@ -26,7 +26,9 @@ export function tellChildToStop(step: Step): void {
 }
 
 export function signalChildToStop(step: Step): void {
-  step.state.child.signalled = true;
+  const { child } = step.state;
+  child.signalled = true;
+  child.signalledEarly = child.link === "none" && step.mustConnect;
   step.do({ type: "signal_stop", signal: step.state.stopSignals.at(-1) });
 }
 

@@ -34,6 +34,8 @@ export type Goal = "run" | "restart" | "pause" | "exit";
 export interface Policy {
   /** "bridge" must connect, "unknown" may, "plain" cannot, and "command" is no JVM at all. */
   child: "bridge" | "unknown" | "plain" | "command";
+  /** Exit code 0 is no crash, even if nothing announced it. */
+  zeroIsSuccess: boolean;
   startupDelay: number;
   startupTimeout: number;
   shutdownTimeout: number;
@@ -81,6 +83,12 @@ export interface Child {
   announcedCode: number;
   /** We signalled it to stop, so dying of that is a clean stop. */
   signalled: boolean;
+  /** It had yet to connect when we did so. A JVM that is booting can fail in any way then. */
+  signalledEarly: boolean;
+  /** A stop made a JVM give the script that ran it a failure. */
+  cutShort: boolean;
+  /** Its JVM runs without the bridge, so it can announce nothing. */
+  unbridged: boolean;
   /** It outlived `successTime`. */
   proven: boolean;
   /** Ping intervals that have begun since its last answer. */
@@ -153,7 +161,9 @@ export type Event =
   /** The JVM has obeyed a stop, but the script that started it is still there. */
   | { type: "script_remains" }
   | { type: "start_pending" | "stop_pending"; seconds: number }
-  | { type: "stop_requested" | "stopped"; code: number }
+  /** A script has started a JVM that lacks the bridge, and will never connect. */
+  | { type: "unbridged" }
+  | { type: "stop_requested" | "stopped"; code: number; cutShort?: boolean }
   /** `how` describes a death by signal. */
   | { type: "ended"; code: number; signal?: number; how?: string }
   | { type: "swept" }

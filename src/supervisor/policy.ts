@@ -29,6 +29,7 @@ export function policyOf(config: Config, observed: boolean): Policy {
   const get = properties.get.bind(properties) as Properties["get"];
   return {
     child: childKind(config),
+    zeroIsSuccess: config.kind === "java",
     startupDelay: get("wrapper.startup.delay.console") ?? get("wrapper.startup.delay"),
     startupTimeout: get("wrapper.startup.timeout"),
     shutdownTimeout: get("wrapper.shutdown.timeout"),

@@ -26,6 +26,7 @@ export const LIFECYCLE_SECTIONS = {
     "wrapper.startup.timeout": {
       type: seconds(),
       default: "30",
+      javaDefault: "0",
       doc: "The time allowed for connecting, and again for starting; 0 is no limit.",
     },
     "wrapper.test.no_jvm": {
@@ -97,11 +98,13 @@ export const LIFECYCLE_SECTIONS = {
       type: seconds(),
       default: "30",
       commandDefault: "0",
+      stretches: true,
       doc: "The time allowed for the application to stop; 0 is no limit.",
     },
     "wrapper.jvm_exit.timeout": {
       type: seconds(),
       default: "15",
+      stretches: true,
       doc: "The time then allowed for the JVM to exit; 0 is no limit.",
     },
     "wrapper.request_thread_dump_on_failed_jvm_exit": {
@@ -152,11 +155,12 @@ export const LIFECYCLE_SECTIONS = {
     "wrapper.init.stop_deadline": {
       type: seconds(),
       default: "0",
-      doc: "One budget for the whole stop; 0 is none.",
+      doc: "One budget for the whole stop, to which unset stop timeouts stretch; 0 is none.",
     },
     "wrapper.init.descendants.timeout": {
       type: seconds(),
       default: "5",
+      stretches: true,
       doc: "The time between TERM and KILL for what the child left running.",
     },
     "wrapper.jvm_cleanup.timeout": {

@@ -9,6 +9,8 @@ export interface Row {
   commandDefault?: string;
   /** The default under `--jvm`, where that differs. */
   javaDefault?: string;
+  /** A stop timeout. Unless it is set, it lasts at least as long as the stop deadline. */
+  stretches?: true;
   /** An unset variable in its value is empty, and the environment's text is not expanded again. */
   unsetIsEmpty?: true;
   /** The name's last <n> counts from 1, and a gap in the numbers ends the list. */

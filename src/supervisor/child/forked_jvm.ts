@@ -2,9 +2,26 @@
 
 import { readSmallFile } from "../../os/files.ts";
 import { descendantsOf, ownChildAbove, threadNames } from "../../os/processes.ts";
+import { Signal } from "../../os/signal_names.ts";
 
 function nameOf(pid: number): string | undefined {
   return readSmallFile(`/proc/${pid}/comm`)?.trim();
+}
+
+/** Empty for a process that is gone, and for a zombie. */
+export function commandOf(pid: number | undefined): string[] {
+  return readSmallFile(`/proc/${pid}/cmdline`)?.split("\0").slice(0, -1) ?? [];
+}
+
+/** A script that has turned into another program never reaps its JVM, so a zombie counts as dead. */
+export function isAlive(pid: number | undefined): boolean {
+  return Boolean(readSmallFile(`/proc/${pid}/cmdline`));
+}
+
+/** A shell makes what it starts with `&` ignore INT, and a JVM leaves it so. */
+export function isInBackground(pid: number | undefined): boolean {
+  const lastDigit = readSmallFile(`/proc/${pid}/status`)?.match(/^SigIgn:\s*\w*(\w)$/m)?.[1];
+  return (parseInt(lastDigit ?? "0", 16) & 1 << Signal.INT - 1) !== 0;
 }
 
 /** A launcher that jpackage or jlink made has any name, but its threads have HotSpot's. */

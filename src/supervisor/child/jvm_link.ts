@@ -13,7 +13,8 @@ import { ownProgram } from "../../os/own_program.ts";
 import { toBytes } from "../../os/text.ts";
 import type { Context } from "../context.ts";
 import { eventOf, SOURCE_CODES } from "./jvm_events.ts";
-import { Succession } from "./jvm_succession.ts";
+import { CUT_SHORT, Succession } from "./jvm_succession.ts";
+import { MissingJvm } from "./missing_jvm.ts";
 
 /** Well above what the relay lets build up, so only a flood of `WrapperManager.log` reaches it. */
 const THROTTLE_PRESSURE = 4 << 20;
@@ -32,6 +33,7 @@ export class JvmLink {
   #isBuiltIn = false;
   #hasRefused = false;
   #succession: Succession | undefined;
+  #missing: MissingJvm | undefined;
   #properties: { config: Config; text: string } | undefined;
   #onMetrics: ((metrics: JvmMetrics | undefined) => void) | undefined;
 
@@ -61,6 +63,7 @@ export class JvmLink {
     const { config, child } = this.#context;
     const isScript = config.kind === "java" && !runsJavaDirectly(config);
     this.#succession = isScript ? new Succession(this.#context, child.pid) : undefined;
+    if (config.kind === "java") this.#missing = new MissingJvm(this.#context, this.#succession);
     // This is done while the JVM boots, so that the JVM does not have to wait for it.
     if (this.#properties?.config !== config) {
       this.#properties = { config, text: propertiesForJvm(config) };
@@ -71,6 +74,7 @@ export class JvmLink {
   finish(): void {
     this.channel.finish();
     this.#succession?.finish();
+    this.#missing?.finish();
   }
 
   /** Hands the packets of this code to `handler`. */
@@ -117,6 +121,10 @@ export class JvmLink {
     this.jvmPid = caller.pid;
     this.#isBuiltIn = caller.isBuiltIn;
     this.#succession?.connected(caller);
+    this.#missing?.connected(caller.pid);
+    if (caller.isBuiltIn && this.#succession?.isOnTrial) {
+      this.channel.send(Code.STOPPED_EXIT_CODE, String(CUT_SHORT));
+    }
     this.sendLogLevel();
     this.channel.send(Code.LOG_FILE, logger.logFile);
     this.channel.send(Code.PROPERTIES, this.#properties?.text);

@@ -4,19 +4,16 @@
 
 import type { Caller } from "../../jvm/channel.ts";
 import type { Event } from "../../lifecycle/types.ts";
-import { readSmallFile } from "../../os/files.ts";
 import type { Timer } from "../../os/loop.ts";
 import type { Context } from "../context.ts";
+import { isAlive, isInBackground, isJvm } from "./forked_jvm.ts";
 
+/** What a stopped JVM gives its script: the code of a JVM that TERM ends. */
+export const CUT_SHORT = 143;
 const STAY_MS = 500;
 const GLANCE_MS = 100;
 /** After a stop, the script has this long to end by itself once its JVM is gone. */
 const TIDY_MS = 2000;
-
-/** A zombie has no command line, and a script that has turned into another program never reaps it. */
-function isAlive(pid: number | undefined): boolean {
-  return Boolean(readSmallFile(`/proc/${pid}/cmdline`));
-}
 
 export class Succession {
   readonly #context: Pick<Context, "state" | "dispatch">;
@@ -25,6 +22,9 @@ export class Succession {
   readonly #scriptRemains: Timer;
   readonly #script: number | undefined;
   #pid: number | undefined;
+  #isInBackground = false;
+  /** Neither holds for a JVM that /proc does not show. */
+  #isInForeground = false;
   /** The JVM that obeyed the stop. A script that loops may launch more after it. */
   #stoppedPid: number | undefined;
   /** What the last JVM said as it left by itself. */
@@ -47,11 +47,20 @@ export class Succession {
 
   /** The script is at work, and there is no JVM to answer a ping. */
   get isBetweenJvms(): boolean {
-    return this.#goodbye.length > 0;
+    if (this.#goodbye.length > 0) return true;
+    // A script that waited for its JVM has seen it crash or halt, and decides what follows.
+    return this.#isInForeground && !isAlive(this.#pid);
+  }
+
+  /** Whether the script started the last JVM with `&`. */
+  get isInBackground(): boolean {
+    return this.#isInBackground;
   }
 
   connected({ pid }: Caller): void {
     this.#pid = pid;
+    this.#isInBackground = this.isOnTrial && isInBackground(pid);
+    this.#isInForeground = this.isOnTrial && !this.#isInBackground && isJvm(pid ?? 0);
     this.#goodbye = [];
     this.#started.clear();
   }
@@ -69,6 +78,7 @@ export class Succession {
       return true;
     }
     const { goal } = this.#context.state;
+    if (event.type === "stopped") event.cutShort = event.code === CUT_SHORT;
     if (event.type === "stopped" && goal !== "run" && this.#stoppedPid === undefined) {
       this.#stoppedPid = this.#pid;
       this.#jvmGone.set(GLANCE_MS);
@@ -77,7 +87,7 @@ export class Succession {
     if (!isGoodbye || goal !== "run") return false;
     this.#started.clear();
     // The script's exit code is the one that counts.
-    this.#goodbye = [{ type: "stopped", code: 0 }];
+    this.#goodbye = [{ ...event, type: "stopped", code: 0 }];
     return true;
   }
 

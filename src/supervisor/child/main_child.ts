@@ -99,6 +99,11 @@ export class MainChild {
     if (signal === Signal.TSTP) this.#stoppedByUs = false;
   }
 
+  /** See {@link RunningChild.endWithoutJvm}. */
+  endWithoutJvm(code: number): void {
+    this.#running?.endWithoutJvm(code);
+  }
+
   dump(): void {
     this.#running?.dump();
   }

@@ -9,6 +9,7 @@ import {
   ownChildren,
   sendSignal,
   signalGroup,
+  signalProcess,
 } from "../../os/processes.ts";
 import { Signal, signalName } from "../../os/signal_names.ts";
 import type { Context } from "../context.ts";
@@ -79,6 +80,14 @@ export class RunningChild {
     // The launcher too, or a script would go on to its next command.
     if (signal === Signal.KILL || !killsItsChild(launcher)) sendSignal(launcher, signal);
     return this.#send(jvm, signal);
+  }
+
+  /** Ends a run whose JVM is gone while other processes stay. `code` serves if the JVM's is lost. */
+  endWithoutJvm(code: number): void {
+    // A JVM that is still a zombie comes to us, with its own code, once its parent is dead.
+    if (this.locate() !== this.#watched && signalProcess(this.#watched, Signal.KILL)) return;
+    this.#context.reaper.forget(this.#watched);
+    this.#parent.onEnd({ code });
   }
 
   /** Asks the JVM for a thread dump. */

@@ -38,6 +38,7 @@ final class Backend implements Runnable {
     static final int DUMP = 201;
     static final int METRICS = 202;
     static final int SYSTEM_PROPERTY = 203;
+    static final int STOPPED_EXIT_CODE = 209;
     static final int OWN_PROGRAM = 210;
 
     /** A crowd of strangers at the init's port can push out a connection that has sent no key yet. */
@@ -52,6 +53,8 @@ final class Backend implements Runnable {
     /** The words that start the init's program, one a line. */
     static volatile String ownProgram = "";
     static volatile int lowestLogLevel;
+    /** Not 0 behind a script, which would take a JVM that was stopped for one that has done its work. */
+    static volatile int stoppedExitCode;
     static volatile boolean hung;
     static volatile int pingDelaySeconds;
     /** An agent also gets into the JVMs that a script or the application starts. Those run on alone. */
@@ -223,6 +226,8 @@ final class Backend implements Runnable {
             MBeans.look();
         } else if (code == LOW_LOG_LEVEL) {
             lowestLogLevel = Integer.parseInt(text(length));
+        } else if (code == STOPPED_EXIT_CODE) {
+            stoppedExitCode = Integer.parseInt(text(length));
         } else if (code == PROPERTIES) {
             properties = text(length);
         } else if (code == LOG_FILE) {

@@ -21,6 +21,8 @@ final class Lifecycle implements Runnable {
     static volatile Thread hook;
     static volatile boolean hasSignals;
     static volatile boolean askedByInit = true;
+    /** A TERM to the JVM itself has begun its exit. */
+    static volatile boolean terminated;
     static volatile boolean metShortage;
     static volatile boolean abandoned;
     static volatile int exitCode;
@@ -247,7 +249,7 @@ final class Lifecycle implements Runnable {
         synchronized (LOCK) {
             if (!stopped) {
                 stopped = true;
-                Backend.send(Backend.STOPPED, code);
+                Backend.send(Backend.STOPPED, terminated ? Backend.stoppedExitCode : code);
                 LOCK.notifyAll();
             }
         }

@@ -47,7 +47,8 @@ final class Signals implements SignalHandler {
         if (Lifecycle.listener == null) {
             // The application's own handler may have handed over to this one, during a stop.
             if (!ignored || Lifecycle.stopping) {
-                System.exit(0);
+                Lifecycle.terminated = true;
+                System.exit(Backend.stoppedExitCode);
             }
         } else if (!(Lifecycle.hasEventListeners ? Events.fireControl(event, ignored) : ignored)) {
             Lifecycle.listener.controlEvent(event);

@@ -44,6 +44,9 @@ final class Stopping implements Runnable {
         if (isAttached && Lifecycle.askedByInit && !Lifecycle.hookTriggered && Signals.passTermToApplication()) {
             return;
         }
+        if (Lifecycle.askedByInit && Lifecycle.exitCode == 0 && !Lifecycle.abandoned && !Lifecycle.hookTriggered) {
+            Lifecycle.exitCode = Backend.stoppedExitCode;
+        }
         finish();
         if (!Lifecycle.hookTriggered) {
             // The reader's thread and the hook's are left to the application's hooks.
