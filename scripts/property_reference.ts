@@ -4,6 +4,7 @@ import { writeFileSync } from "node:fs";
 import { OLD_NAMES } from "../src/config/aliases.ts";
 import { SECTIONS } from "../src/config/table.ts";
 import { EVENTS } from "../src/config/table/events.ts";
+import { FORM_NAMES } from "../src/config/table/forms.ts";
 import type { Row } from "../src/config/table/row.ts";
 import { NO_EFFECT, UNSUPPORTED, type Unused } from "../src/config/table/unused.ts";
 import { TIME_HINT } from "../src/config/value_types.ts";
@@ -16,7 +17,9 @@ function row([name, fields]: [string, Row]): string {
     fields.javaDefault && `(\`--jvm\`: \`${fields.javaDefault}\`)`,
   ].filter(Boolean).join(" ");
   const allowed = fields.type.allowed.replace(TIME_HINT, "").replaceAll("<", "\\<");
-  return `| \`${name}\` | ${defaults} | ${allowed} | ${fields.doc} |`;
+  const forms = fields.forms?.map((form) => FORM_NAMES[form].replace(/^--.*/, "`$&`")).join(", ");
+  const meaning = fields.doc + (fields.elsewhere ? ` Elsewhere it only ${fields.elsewhere}.` : "");
+  return `| \`${name}\` | ${defaults} | ${allowed} | ${forms ?? "all"} | ${meaning} |`;
 }
 
 function table(headings: string[], rows: string[]): string {
@@ -39,9 +42,14 @@ export function propertyReference(): string {
     "`deno task docs` generates this page from `src/config/table/`. A time may have a fraction " +
     'or a unit, as in `1.5`, `250ms` or `2m`. A default marked "command" applies to ' +
     "`wrapper-init -- COMMAND`.",
+    '"Forms" says where a property works: with a CONF, under `--jvm`, or in all forms, a plain ' +
+    "command included. `check` warns of one that is set elsewhere.",
     ...Object.entries(SECTIONS).flatMap(([title, rows]) => [
       `## ${title}`,
-      table(["Property", "Default", "Allowed", "Meaning"], Object.entries<Row>(rows).map(row)),
+      table(
+        ["Property", "Default", "Allowed", "Forms", "Meaning"],
+        Object.entries<Row>(rows).map(row),
+      ),
     ]),
     "## Events",
     `\`<event>\` is \`user_<n>\` or one of: ${names(EVENTS, "")}.`,

@@ -196,8 +196,16 @@ for (const [name, prefix] of Object.entries({ "Docker's": DOCKERS, "the fewest":
 
 test("the start says what keeps a volume from serving", async (box) => {
   const start = async (prefix) => {
-    const args = ["--jvm", USER, "wrapper.init.incident.dir=volume", "--", "true"];
-    const init = box.run(args.toSpliced(1, 0, "wrapper.init.bridge=none"), {
+    const args = [
+      "--jvm",
+      USER,
+      "wrapper.init.bridge=none",
+      "wrapper.init.incident.dir=volume",
+      "wrapper.commandfile=volume/commands",
+      "--",
+      "true",
+    ];
+    const init = box.run(args, {
       shell: `exec ${prefix} "$@"`,
     });
     await init.exit();
@@ -205,7 +213,10 @@ test("the start says what keeps a volume from serving", async (box) => {
   };
   appFolder(box, "volume");
   assert.equal(await start(DOCKERS), "");
-  assert.match(await start(FEWEST), /root needs CAP_DAC_OVERRIDE/);
+  assert.match(
+    await start(FEWEST),
+    /commandfile: .*CAP_DAC_OVERRIDE[^]*root needs CAP_DAC_OVERRIDE/,
+  );
   fs.chownSync(box.path("volume"), 0, 0);
   fs.chmodSync(box.path("volume"), 0o700);
   assert.match(await start(DOCKERS), /will lack heap dumps.*user 4001 cannot reach/);

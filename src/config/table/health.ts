@@ -12,6 +12,7 @@ import {
   seconds,
   text,
 } from "../value_types.ts";
+import { OPTIONS } from "./forms.ts";
 import type { Sections } from "./row.ts";
 
 const port = integer(0, 65535);
@@ -90,6 +91,7 @@ export const HEALTH_SECTIONS = {
       doc: "The same for their total size; 0 is no limit.",
     },
     "wrapper.init.incident.heap_dump": {
+      forms: OPTIONS,
       type: boolean,
       default: "TRUE",
       doc: "Has the JVM dump its heap at its first OutOfMemoryError.",

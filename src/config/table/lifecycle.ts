@@ -2,6 +2,7 @@
 
 import { actions, boolean, integer, level, number, oneOf, path, seconds } from "../value_types.ts";
 import { PROCESS_ROWS } from "./process.ts";
+import { BRIDGED, BUILT, WATCHED } from "./forms.ts";
 import type { Sections } from "./row.ts";
 
 const exitRule = oneOf("SHUTDOWN", "RESTART", "PAUSE");
@@ -24,6 +25,8 @@ export const LIFECYCLE_SECTIONS = {
     },
     "wrapper.startup.delay.console": { type: seconds(), doc: "Replaces the above." },
     "wrapper.startup.timeout": {
+      forms: BRIDGED,
+      elsewhere: "limits how long a probe may wait for its first success",
       type: seconds(),
       default: "30",
       javaDefault: "0",
@@ -57,6 +60,7 @@ export const LIFECYCLE_SECTIONS = {
       doc: "The cap on that wait.",
     },
     "wrapper.restart.reload_configuration": {
+      forms: BUILT,
       type: boolean,
       default: "FALSE",
       doc: "Read the configuration again before each restart.",
@@ -77,6 +81,7 @@ export const LIFECYCLE_SECTIONS = {
       doc: "Exit where a restart would happen.",
     },
     "wrapper.disable_restarts.automatic": {
+      forms: WATCHED,
       type: boolean,
       default: "FALSE",
       doc: "The same, for crashes and hangs only.",
@@ -102,6 +107,8 @@ export const LIFECYCLE_SECTIONS = {
       doc: "The time allowed for the application to stop; 0 is no limit.",
     },
     "wrapper.jvm_exit.timeout": {
+      forms: BRIDGED,
+      elsewhere: "limits the wait for a stuck reader of the log",
       type: seconds(),
       default: "15",
       stretches: true,
@@ -128,6 +135,7 @@ export const LIFECYCLE_SECTIONS = {
       doc: "Exit, and do not restart, if a killed JVM outlives this; 0 is no limit.",
     },
     "wrapper.forced_shutdown.delay": {
+      forms: BRIDGED,
       type: number("tenths of a second", 0, 100),
       default: "0",
       doc: "A second INT that comes sooner than this does not kill the JVM.",
@@ -138,6 +146,7 @@ export const LIFECYCLE_SECTIONS = {
       doc: "The exit code for the init's own failures.",
     },
     "wrapper.disable_forced_shutdown": {
+      forms: BRIDGED,
       type: boolean,
       default: "FALSE",
       doc: "A second INT does not kill the JVM.",
@@ -178,50 +187,60 @@ export const LIFECYCLE_SECTIONS = {
   },
   "Watching the JVM": {
     "wrapper.ping.interval": {
+      forms: WATCHED,
       type: seconds(0.01, 3600),
       default: "5",
       doc: "The time between pings.",
     },
     "wrapper.ping.timeout": {
+      forms: WATCHED,
       type: seconds(),
       default: "30",
       doc: "The time allowed for an answer; 0 is no limit.",
     },
     "wrapper.ping.timeout.action": {
+      forms: WATCHED,
       type: actions,
       default: "RESTART",
       doc: "What follows when none comes.",
     },
     "wrapper.ping.timeout.loglevel": {
+      forms: WATCHED,
       type: level,
       default: "ERROR",
       doc: "The level at which that restart is logged.",
     },
     "wrapper.ping.alert.threshold": {
+      forms: WATCHED,
       type: seconds(),
       doc: "A slower answer is logged; 0 is off. By default, a quarter of the timeout.",
     },
     "wrapper.ping.alert.loglevel": {
+      forms: WATCHED,
       type: level,
       default: "STATUS",
       doc: "The level of that line.",
     },
     "wrapper.check.deadlock": {
+      forms: WATCHED,
       type: boolean,
       default: "FALSE",
       doc: "Look for deadlocked threads.",
     },
     "wrapper.check.deadlock.interval": {
+      forms: WATCHED,
       type: seconds(0.01),
       default: "60",
       doc: "The time between looks.",
     },
     "wrapper.check.deadlock.action": {
+      forms: WATCHED,
       type: actions,
       default: "RESTART",
       doc: "What follows a find.",
     },
     "wrapper.check.deadlock.output": {
+      forms: WATCHED,
       type: oneOf("FULL", "SIMPLE", "NONE"),
       default: "FULL",
       doc: "Report the threads with stacks, without, or not at all.",

@@ -30,8 +30,8 @@ export interface Started {
 }
 
 /** Without a CONF, a child keeps the init's own streams, unless something needs its output. */
-function needsRelay({ config: { kind, properties }, logger }: Tools): boolean {
-  return kind === "conf" || logger.isTapped ||
+export function needsRelay({ kind, properties }: Config, isTapped: boolean): boolean {
+  return kind === "conf" || isTapped ||
     properties.list("wrapper.filter.trigger.<n>").length > 0 ||
     properties.get("wrapper.init.ready.trigger") !== undefined ||
     properties.get("wrapper.init.incident.dir") !== undefined ||
@@ -76,7 +76,7 @@ export function startCaptured(
       let target = options.isMain && config.properties.get(name) !== undefined
         ? openRedirect(tools, name)
         : undefined;
-      if (target === undefined && needsRelay(tools)) {
+      if (target === undefined && needsRelay(config, tools.logger.isTapped)) {
         if (pipes.length > 0 && mergesStreams(tools)) {
           streams[fd] = pipes[0].writer;
           continue;

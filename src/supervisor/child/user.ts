@@ -4,6 +4,7 @@ import { type Config, withVariables } from "../../config/config.ts";
 import { type Problems, quote } from "../../config/problem.ts";
 import { hasCapability, writablePart } from "../../os/file_rights.ts";
 import { Errno, SystemError } from "../../os/libc.ts";
+import { resolve } from "../../os/paths.ts";
 import { retrySignalsWith } from "../../os/processes.ts";
 import type { SpawnOptions } from "../../os/spawn.ts";
 import { asUser, findUser, type User } from "../../os/users.ts";
@@ -30,7 +31,7 @@ export function childUser({ properties }: Config): User | undefined {
 }
 
 /** What the user could do to the init's next start, and what the init cannot do for the user. */
-function checkRights({ guard, properties, kind }: Config, problems: Problems): void {
+function checkRights({ guard, properties, kind, workingDir }: Config, problems: Problems): void {
   if (!guard) return;
   const { uid } = guard.user;
   const sources = [...properties.all.values()].map(({ file }) => file);
@@ -39,6 +40,14 @@ function checkRights({ guard, properties, kind }: Config, problems: Problems): v
     const message = `user ${uid} can change this file, which the init obeys as root whenever it ` +
       `starts. Let only root write to ${part}.`;
     problems.add("warning", { file }, message);
+  }
+  const commands = properties.find("wrapper.commandfile");
+  const isUsersToWrite = typeof commands?.value === "string" &&
+    writablePart(resolve(workingDir, commands.value), guard.user);
+  if (isUsersToWrite && !hasCapability("DAC_OVERRIDE")) {
+    const message = `the init may be unable to read or remove a file that user ${uid} writes ` +
+      "there. Give it CAP_DAC_OVERRIDE.";
+    problems.add("warning", commands, message);
   }
   const backend = properties.find("wrapper.backend.type");
   if (kind === "conf" && backend?.value === "PIPE" && !hasCapability("CHOWN")) {
