@@ -1,7 +1,8 @@
 // The processes that /proc lists. Every pid here is as /proc spells it: see `pidInProc`.
 
 import { listFolder } from "./file_system.ts";
-import { readSmallFile } from "./files.ts";
+import { readFile, readSmallFile } from "./files.ts";
+import { Errno, isAbsence, SystemError } from "./libc.ts";
 
 /** What /proc/PID/stat says. */
 export interface ProcessStat {
@@ -39,6 +40,16 @@ export function processStat(pid: number | undefined): ProcessStat | undefined {
     virtualBytes: Number(field(23)),
     residentPages: Number(field(24)),
   };
+}
+
+/** A zombie, which has no command line, counts as dead. One that cannot be looked at does not. */
+export function isAlive(pid: number | undefined): boolean {
+  try {
+    return readFile(`/proc/${pid}/cmdline`, 0).length > 0;
+  } catch (error) {
+    if (!(error instanceof SystemError)) throw error;
+    return pid !== undefined && !isAbsence(error.errno) && error.errno !== Errno.ESRCH;
+  }
 }
 
 export function allProcesses(): ProcessStat[] {

@@ -13,11 +13,6 @@ export function commandOf(pid: number | undefined): string[] {
   return readSmallFile(`/proc/${pid}/cmdline`)?.split("\0").slice(0, -1) ?? [];
 }
 
-/** A script that has turned into another program never reaps its JVM, so a zombie counts as dead. */
-export function isAlive(pid: number | undefined): boolean {
-  return Boolean(readSmallFile(`/proc/${pid}/cmdline`));
-}
-
 /** A shell makes what it starts with `&` ignore INT, and a JVM leaves it so. */
 export function isInBackground(pid: number | undefined): boolean {
   const lastDigit = readSmallFile(`/proc/${pid}/status`)?.match(/^SigIgn:\s*\w*(\w)$/m)?.[1];

@@ -5,8 +5,9 @@
 import type { Caller } from "../../jvm/channel.ts";
 import type { Event } from "../../lifecycle/types.ts";
 import type { Timer } from "../../os/loop.ts";
+import { isAlive } from "../../os/process_table.ts";
 import type { Context } from "../context.ts";
-import { isAlive, isInBackground, isJvm } from "./forked_jvm.ts";
+import { isInBackground, isJvm } from "./forked_jvm.ts";
 
 /** What a stopped JVM gives its script: the code of a JVM that TERM ends. */
 export const CUT_SHORT = 143;

@@ -5,10 +5,11 @@ import { ACTIVE } from "../../lifecycle/step.ts";
 import { now } from "../../os/clock.ts";
 import { readSmallFile } from "../../os/files.ts";
 import type { Timer } from "../../os/loop.ts";
+import { isAlive } from "../../os/process_table.ts";
 import { descendantsOf, pidInProc } from "../../os/processes.ts";
 import { OWN_PID } from "../../os/self.ts";
 import type { Context } from "../context.ts";
-import { commandOf, isAlive, isJvm } from "./forked_jvm.ts";
+import { commandOf, isJvm } from "./forked_jvm.ts";
 import { idlesForEver } from "./idle_script.ts";
 import type { Succession } from "./jvm_succession.ts";
 
