@@ -7,7 +7,7 @@ import type { Action, Request } from "../lifecycle/actions.ts";
 /** One more than any command has, which is enough to tell that a line has too many. */
 const MAX_WORDS = 4;
 /** A file of something else, such as a log, would otherwise flood the log and hold up the loop. */
-const MAX_WARNINGS = 100;
+const MAX_WARNINGS = 5000;
 
 interface Command {
   /** What may follow the name, for messages. */

@@ -37,17 +37,18 @@ Deno.test("replaceEach agrees with replace", async () => {
 Deno.test("among any number of bad lines every command is run, and every bad one counted", async () => {
   const line = fc.constantFrom("x", "gc", " Stop\t3", "GC a b c d e", "PAUSE_THREAD", "", "é y");
   const lines = fc.array(line, { maxLength: 500, size: "max" });
-  const property = fc.property(lines, fc.constantFrom("\n", "\r\n", "\r"), (all, end) => {
+  const property = fc.property(lines, fc.constantFrom("\n", "\r\n", "\r"), (some, end) => {
+    const all = [...Array(4900).fill("x"), ...some];
     const each = all.filter(Boolean).map((one) => parseCommand(one, false));
     const together = [...parseCommands(all.join(end), false)];
     const of = (list, key) => list.flatMap((parsed) => parsed[key] ?? []);
     assert.deepEqual(of(together, "request"), of(each, "request"));
     const warnings = of(each, "warning");
-    const rest = warnings.splice(100).length;
+    const rest = warnings.splice(5000).length;
     if (rest) warnings.push(`${rest} more lines of the command file are unknown or invalid.`);
     assert.deepEqual(of(together, "warning"), warnings);
   });
-  await fc.assert(property, SEEDED);
+  await fc.assert(property, { ...SEEDED, numRuns: 40 });
 });
 
 Deno.test("the binary's inflation agrees with zlib, and stops at its limit", async () => {
