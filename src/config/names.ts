@@ -101,7 +101,13 @@ function nearest(word: string, candidates: readonly string[]): string | undefine
 
 /** Levenshtein's, or anything above `limit` once that is certain. */
 function editDistance(a: string, b: string, limit: number): number {
-  const row = Array.from({ length: b.length + 1 }, (_, i) => i);
+  // Names share long beginnings, which add nothing to the distance.
+  let shared = 0;
+  while (shared < a.length && a[shared] === b[shared]) shared++;
+  a = a.slice(shared);
+  b = b.slice(shared);
+  const row = [0];
+  for (let j = 1; j <= b.length; j++) row.push(j);
   for (let i = 0; i < a.length; i++) {
     let diagonal = row[0]++;
     let least = row[0];

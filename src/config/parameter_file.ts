@@ -1,7 +1,7 @@
 // wrapper.java.additional_file and wrapper.app.parameter_file, in the forms of Tanuki 3.5 and 3.6.
 
 import { resolve } from "../os/paths.ts";
-import { RAW_BYTE } from "../os/text.ts";
+import { RAW_BYTE, replaceEach } from "../os/text.ts";
 import type { Config } from "./config.ts";
 import type { Place, Problems } from "./problem.ts";
 import { admitSensitive } from "./sensitive.ts";
@@ -21,7 +21,11 @@ export interface Argument extends Place {
 /** The argument as the JVM is to get it. */
 export function unquoted(argument: Argument): Argument {
   if (!argument.strip) return argument;
-  return { ...argument, text: argument.text.replace(/\\(["\\])|"/g, "$1"), strip: false };
+  return {
+    ...argument,
+    text: replaceEach(argument.text, /\\(["\\])|"/g, ([, escaped = ""]) => escaped),
+    strip: false,
+  };
 }
 
 /** The entries of the numbered list that a parameter file continues. */

@@ -26,6 +26,8 @@ export interface Property extends Definition, Classified {
   value?: unknown;
 }
 
+/** Each takes a search of the whole table. Further unknown names get a warning with no guess. */
+const MAX_SUGGESTIONS = 100;
 const WARNING_LEVEL = "wrapper.property_warning.loglevel";
 
 export class Properties {
@@ -45,12 +47,15 @@ export class Properties {
     const chosen = this.find(WARNING_LEVEL);
     const warningLevel = chosen && level.parse(chosen.text).value;
     let sendsMail: boolean | undefined;
+    let suggestionsLeft = MAX_SUGGESTIONS;
+    const guess = (key: string) =>
+      key.startsWith("wrapper.") && suggestionsLeft-- <= 0 ? undefined : suggest(key);
     for (const [key, property] of this.all) {
       const { row, pattern, refusal } = property;
       // Sample files are full of placeholders for mail, and for a Windows service's name.
       const isInert = key === "wrapper.ntservice.name" ||
         pattern.startsWith("wrapper.event.<event>.email.") && !(sendsMail ??= this.sendsMail);
-      if (!row) reportUnused(key, property, problems);
+      if (!row) reportUnused(key, property, problems, guess);
       else if (isInert && !refusal) property.value = parseQuietly(property, row);
       else this.#parse(property, row, problems, warningLevel);
     }
@@ -164,7 +169,12 @@ function inSequence(entries: Property[], allowGaps: boolean, problems: Problems)
   });
 }
 
-function reportUnused(key: string, property: Property, problems: Problems): void {
+function reportUnused(
+  key: string,
+  property: Property,
+  problems: Problems,
+  guess: typeof suggest,
+): void {
   if (property.status === "no effect") return;
   const warn = (message: string) => problems.add("warning", property, message);
   if (property.status === "unsupported") {
@@ -173,7 +183,7 @@ function reportUnused(key: string, property: Property, problems: Problems): void
   }
   if (property.refusal) problems.add("error", property, property.refusal);
   if (RAW_BYTE.test(property.text)) warn(UNDECODABLE);
-  const meant = suggest(key);
+  const meant = guess(key);
   if (meant) warn(`unknown property. Did you mean ${meant}?`);
   else if (key.startsWith("wrapper.")) {
     warn("unknown property; only the application can use it. Check its spelling.");

@@ -5,7 +5,7 @@ import { AT_FDCWD, statAt } from "../os/file_system.ts";
 import { close, readFile } from "../os/files.ts";
 import { readStart } from "../os/folder.ts";
 import { causeOf, Errno, SystemError } from "../os/libc.ts";
-import { type Decoder, decoderFor, fromBytes, RAW_BYTE } from "../os/text.ts";
+import { type Decoder, decoderFor, fromBytes, fromCodes, RAW_BYTE } from "../os/text.ts";
 import { MAX_FILE_BYTES } from "./limits.ts";
 import { type Problems, quote } from "./problem.ts";
 
@@ -129,10 +129,11 @@ export function decodeWide(bytes: Uint8Array): string | undefined {
   const isBig32 = a === 0 && b === 0 && (c === 0xfe || c === 0 && d > 0);
   if (isLittle32 || isBig32) {
     const view = new DataView(bytes.buffer, bytes.byteOffset);
-    return Array.from({ length: bytes.length >> 2 }, (_, i) => {
+    const points = Uint32Array.from({ length: bytes.length >> 2 }, (_, i) => {
       const point = view.getUint32(4 * i, isLittle32);
-      return String.fromCodePoint(point <= 0x10ffff ? point : 0xdcff);
-    }).join("");
+      return point <= 0x10ffff ? point : 0xdcff;
+    });
+    return fromCodes(points, String.fromCodePoint);
   }
   if (a === 0xff && b === 0xfe || a > 0 && b === 0) {
     return decoderFor("utf-16le")!.decode(bytes);

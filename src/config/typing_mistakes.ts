@@ -86,7 +86,7 @@ function windowsPath(text: string, pattern: string, isPath: boolean): string | u
   // In an argument, a backslash may also belong to a pattern or escape a quote.
   const separators = VERBATIM_PATH.test(pattern)
     ? /\\/
-    : /(^|[=:])"?(\.\.?|\/[^\s\\]*)\\\w|\w\\[\w-]+\.[a-z]{2,10}"?$/;
+    : /(^|[=:])"?(\.\.?|\/[^\s\\]{0,256})\\\w|\w\\[\w-]+\.[a-z]{2,10}"?$/;
   if (separators.test(text)) return "'\\' does not separate folders on Linux. Write '/'.";
   if (VERBATIM_PATH.test(pattern) && text.includes(";")) {
     return "';' does not separate paths on Linux. Give each path a number of its own.";
@@ -97,8 +97,9 @@ function windowsPath(text: string, pattern: string, isPath: boolean): string | u
 export function reportStrayLine(line: string, at: Place, problems: Problems): void {
   line = line.slice(0, MAX_TYPED_LENGTH);
   const warn = (message: string) => problems.add("warning", at, message);
-  const [, include] = line.match(/^#?(include(?:\.required)?)(?:\s*[=:]\s*|\s+)\S*[./%]\S+$/i) ??
-    [];
+  const [, include] =
+    line.match(/^#?(include(?:\.required)?)(?:\s*[=:]\s*|\s+)[^\s./%]*[./%]\S+$/i) ??
+      [];
   const [, variable] = line.match(/^(?:export|set)\s+(\w+)=/i) ?? [];
   if (include) warn(`this includes nothing. Write it as #${include.toLowerCase()} FILE.`);
   else if (variable) warn(`this sets nothing. Write it as set.${variable}=VALUE.`);

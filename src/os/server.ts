@@ -32,7 +32,9 @@ export class Connection {
   readonly #timeout: Timer;
   readonly #strangers: Set<Connection>;
   #limit: number;
-  #unsent: Uint8Array = NOTHING;
+  /** Joined only when the peer has room, so that a slow one does not cost a copy for each send. */
+  #unsent: Uint8Array[] = [];
+  #unsentBytes = 0;
   #open = true;
 
   constructor(loop: Loop, fd: number, limit: number, strangers: Set<Connection>, pipeOut?: number) {
@@ -75,18 +77,19 @@ export class Connection {
   }
 
   send(bytes: Uint8Array): void {
-    if (!this.#open || this.#unsent.length > MAX_UNSENT_BYTES) return;
-    this.#unsent = concat([this.#unsent, bytes]);
-    this.#flush();
+    if (!this.#open || this.#unsentBytes > MAX_UNSENT_BYTES) return;
+    this.#unsentBytes += bytes.length;
+    if (this.#unsent.push(bytes) === 1) this.#flush();
   }
 
   #flush(): void {
-    const count = this.#pipeOut === undefined
-      ? send(this.fd, this.#unsent)
-      : write(this.#pipeOut, this.#unsent);
+    const bytes = this.#unsent.length === 1 ? this.#unsent[0] : concat(this.#unsent);
+    const count = this.#pipeOut === undefined ? send(this.fd, bytes) : write(this.#pipeOut, bytes);
     // After an error the reading side closes, once it has read what the peer sent before it left.
-    if (!wouldBlock(count)) this.#unsent = count < 0 ? NOTHING : this.#unsent.subarray(count);
-    this.#writing.events = this.#unsent.length > 0 ? POLLOUT : 0;
+    const rest = wouldBlock(count) ? bytes : count < 0 ? NOTHING : bytes.subarray(count);
+    this.#unsent = rest.length > 0 ? [rest] : [];
+    this.#unsentBytes = rest.length;
+    this.#writing.events = rest.length > 0 ? POLLOUT : 0;
   }
 
   close(): void {

@@ -24,7 +24,7 @@ export function fromBytes(bytes: Uint8Array): string {
     } else units[count++] = byte < 0x80 ? byte : 0xdc00 + byte;
     at += valid || 1;
   }
-  return fromCodeUnits(units.subarray(0, count));
+  return fromCodes(units.subarray(0, count));
 }
 
 export function toBytes(text: string): Uint8Array<ArrayBuffer> {
@@ -50,13 +50,17 @@ export function toCString(text: string): Uint8Array<ArrayBuffer> {
 
 /** One character for each byte, so that text functions can search binary data. */
 export function latin1(bytes: Uint8Array): string {
-  return fromCodeUnits(bytes);
+  return fromCodes(bytes);
 }
 
-function fromCodeUnits(units: Uint8Array | Uint16Array): string {
+/** Converts a block at a time, since a call takes only so many arguments. */
+export function fromCodes(
+  codes: Uint8Array | Uint16Array | Uint32Array,
+  convert: (...codes: number[]) => string = String.fromCharCode,
+): string {
   let text = "";
-  for (let at = 0; at < units.length; at += 4096) {
-    text += Reflect.apply(String.fromCharCode, null, units.subarray(at, at + 4096));
+  for (let at = 0; at < codes.length; at += 4096) {
+    text += Reflect.apply(convert, null, codes.subarray(at, at + 4096));
   }
   return text;
 }
