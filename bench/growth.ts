@@ -2,6 +2,7 @@
 
 import { writeFileSync } from "node:fs";
 import { run } from "../scripts/build/tools.ts";
+import { type Shape, shapeCommand, SHAPES } from "./shapes.ts";
 import { BINARY, filters, median, printTable, Subject } from "./subject.ts";
 
 type Result = { seconds: number } & Subject["footprint"];
@@ -58,7 +59,20 @@ function flood(filterCount: number, gigabytes: number): Promise<Result> {
     .flood();
 }
 
-const WORK: [string, number, (size: number) => Promise<Result>][] = [
+async function awkward(shape: Shape, size: number): Promise<Result> {
+  const subject = new Subject();
+  subject.marker = shape.marker;
+  await subject.prepare(shapeCommand(shape, size, BINARY, subject.folder)).go();
+  const seconds = (await subject.firstLine - subject.launchedAt) / 1000;
+  const result = { seconds, ...subject.footprint };
+  await subject.stop();
+  return result;
+}
+
+/** What it is, its usual size, and how it is measured. */
+type Work = [string, number, (size: number) => Promise<Result>];
+
+const LOAD: Work[] = [
   ["filters, over 1 GB", 5, (count) => flood(count, 1)],
   ["GB of output, 5 filters", 1, (gigabytes) => flood(5, gigabytes)],
   ["orphans", 1000, orphans],
@@ -66,7 +80,11 @@ const WORK: [string, number, (size: number) => Promise<Result>][] = [
   ["properties, checked", 1000, properties],
 ];
 
-export async function growth(): Promise<void> {
+const TEXT = SHAPES.map((shape): Work => [shape.name, shape.size, (size) => awkward(shape, size)]);
+
+export const GROWTH_PARTS: Record<string, Work[]> = { load: LOAD, text: TEXT };
+
+export async function growth(parts: readonly string[]): Promise<void> {
   const rows: (string | number)[][] = [[
     "Work",
     "Seconds",
@@ -75,7 +93,7 @@ export async function growth(): Promise<void> {
     "Final RSS (MB)",
     "Descriptors",
   ]];
-  for (const [what, usual, measure] of WORK) {
+  for (const [what, usual, measure] of parts.flatMap((part) => GROWTH_PARTS[part])) {
     let first = NaN;
     for (const size of [usual, 10 * usual]) {
       console.error(`${size} ${what}`);

@@ -4,7 +4,7 @@ import { parseArgs } from "node:util";
 import { compileFixtures } from "../scripts/build/fixtures.ts";
 import { compare, EXPERIMENTS } from "./compare.ts";
 import { floods } from "./floods.ts";
-import { growth } from "./growth.ts";
+import { growth, GROWTH_PARTS } from "./growth.ts";
 import { startCache } from "./start_cache.ts";
 
 const PARTS = [...Object.keys(EXPERIMENTS), "cache", "floods"];
@@ -13,13 +13,14 @@ const { values, positionals } = parseArgs({
   options: { rounds: { type: "string", default: "5" }, growth: { type: "boolean" } },
   allowPositionals: true,
 });
-const unknown = positionals.find((name) => !PARTS.includes(name));
-if (unknown) throw new Error(`Cannot measure '${unknown}': choose from ${PARTS.join(", ")}`);
-const parts = positionals.length > 0 ? positionals : PARTS;
+const known = values.growth ? Object.keys(GROWTH_PARTS) : PARTS;
+const unknown = positionals.find((name) => !known.includes(name));
+if (unknown) throw new Error(`Cannot measure '${unknown}': choose from ${known.join(", ")}`);
+const parts = positionals.length > 0 ? positionals : known;
 const rounds = Number(values.rounds);
 
 compileFixtures();
-if (values.growth) await growth();
+if (values.growth) await growth(parts);
 else {
   const experiments = parts.filter((name) => Object.hasOwn(EXPERIMENTS, name));
   if (experiments.length > 0) await compare(experiments, rounds);
