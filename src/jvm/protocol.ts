@@ -35,7 +35,10 @@ export const Code = {
   METRICS: 202,
   /** The built-in bridge's own: one `name=value`, before START. */
   SYSTEM_PROPERTY: 203,
-  /** The built-in bridge's own: the exit code, in place of 0, of a JVM that is told to stop. */
+  /**
+   * The built-in bridge's own: the exit code, in place of 0, of a JVM that is told to stop. From the
+   * JVM, it says that the application exits with a code of its own instead, and is answered with 0.
+   */
   STOPPED_EXIT_CODE: 209,
   /** The built-in bridge's own: the words that start the init's program, one a line. */
   OWN_PROGRAM: 210,

@@ -102,6 +102,9 @@ function handleMessage(step: Step, event: Event): void {
     case "script_remains":
       if (step.isIn("stopping", "exiting") && !child.signalled) signalChildToStop(step);
       return;
+    case "script_signalled":
+      child.signalled = true;
+      return;
     case "started":
       if (step.isIn("starting")) markStarted(step);
       return;

@@ -160,6 +160,8 @@ export type Event =
   | { type: "unreachable" }
   /** The JVM has obeyed a stop, but the script that started it is still there. */
   | { type: "script_remains" }
+  /** The script got TERM, since its stopped JVM may give it no failure. */
+  | { type: "script_signalled" }
   | { type: "start_pending" | "stop_pending"; seconds: number }
   /** A script has started a JVM that lacks the bridge, and will never connect. */
   | { type: "unbridged" }

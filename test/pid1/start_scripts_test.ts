@@ -32,6 +32,8 @@ const CHAINS = [
   ["TERM", "bash", "set -eo pipefail; APP serve | cat; touch removed"],
   ["TERM", "sh", `${JAVA} Listener serve && touch removed`],
   ["TERM", "sh", `${JAVA} OwnTerm chains && touch removed`],
+  ["TERM", "sh", `${JAVA} OwnTerm 0 && touch removed`],
+  ["the verb", "bash", `(${JAVA} OwnTerm 0 && touch removed) && touch removed`],
 ];
 
 for (const [stop, shell, text] of CHAINS) {

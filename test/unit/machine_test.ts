@@ -151,6 +151,15 @@ Deno.test("the two phases of a stop each have their own time", () => {
   assert.equal(second.tick().sweep().exitCode, 1);
 });
 
+Deno.test("any end of a JVM that was stopped before it connected is clean", () => {
+  for (const [code, signal] of [[1], [134, 6], [143]]) {
+    assert.equal(new World().ask(TERM).end(code, signal).sweep().exitCode, 0);
+  }
+  // These never connect, so their code is the application's own.
+  assert.equal(new World({ child: "plain" }).ask(TERM).end(1).sweep().exitCode, 1);
+  assert.equal(new World().send({ type: "unbridged" }).ask(TERM).end(1).sweep().exitCode, 1);
+});
+
 Deno.test("signalStopping extends a stop, never shortens it, and keeps no limit as none", () => {
   const killedAt = (seconds) =>
     new World().running().ask(TERM).send({ type: "stop_pending", seconds }).tickUntil(isKilled)

@@ -1,7 +1,10 @@
 // Finds the JVM behind a java.command that forks, such as runuser or a script without `exec`.
 
 import { readSmallFile } from "../../os/files.ts";
+import { basename } from "../../os/paths.ts";
+import { processStat } from "../../os/process_table.ts";
 import { descendantsOf, ownChildAbove, threadNames } from "../../os/processes.ts";
+import { OWN_PID } from "../../os/self.ts";
 import { Signal } from "../../os/signal_names.ts";
 
 function nameOf(pid: number): string | undefined {
@@ -11,6 +14,10 @@ function nameOf(pid: number): string | undefined {
 /** Empty for a process that is gone, and for a zombie. */
 export function commandOf(pid: number | undefined): string[] {
   return readSmallFile(`/proc/${pid}/cmdline`)?.split("\0").slice(0, -1) ?? [];
+}
+
+export function isShell([program = ""]: readonly string[]): boolean {
+  return /^(ba|da|a|k|z)?sh$/.test(basename(program));
 }
 
 /** A shell makes what it starts with `&` ignore INT, and a JVM leaves it so. */
@@ -32,6 +39,16 @@ export function forkedJvm(launcher: number, reported: number | undefined): numbe
   if (reported === launcher) return undefined;
   if (reported !== undefined && ownChildAbove(reported) && isJvm(reported)) return reported;
   return isJvm(launcher) ? undefined : descendantsOf(launcher).find(isJvm);
+}
+
+/** The shells between the init and a JVM, outermost first. */
+export function shellsAbove(jvm: number): number[] {
+  if (ownChildAbove(jvm) === undefined || !isJvm(jvm)) return [];
+  const shells: number[] = [];
+  for (let pid = jvm; (pid = processStat(pid)?.parent ?? OWN_PID) !== OWN_PID;) {
+    if (isShell(commandOf(pid))) shells.unshift(pid);
+  }
+  return shells;
 }
 
 /** These answer TERM by killing their child two seconds later, in the middle of its shutdown hooks. */

@@ -1,6 +1,7 @@
 // Tells a script that only keeps its container alive from one that is at work.
 
 import { basename } from "../../os/paths.ts";
+import { isShell } from "./forked_jvm.ts";
 
 const SECONDS_IN: Record<string, number> = { m: 60, h: 3600, d: 86_400 };
 /** A loop may well sleep for a week between two runs. */
@@ -9,7 +10,7 @@ const LONGEST_PAUSE = 7 * SECONDS_IN.d;
 /** `commands` are those of the script's processes, and empty for zombies. */
 export function idlesForEver(commands: readonly string[][]): boolean {
   const living = commands.filter((words) => words.length > 0);
-  const programs = living.filter(([program]) => !/^(ba|da|a|k|z)?sh$/.test(basename(program)));
+  const programs = living.filter((words) => !isShell(words));
   return programs.length > 0 && programs.every(neverEnds);
 }
 

@@ -189,6 +189,9 @@ export class JvmLink {
     } else if (level) {
       context.logger.write({ level, source: `jvm ${context.state.id}` }, toBytes(`${text}\n`));
       this.applyPressure();
+    } else if (code === Code.STOPPED_EXIT_CODE) {
+      if (context.state.goal !== "run") this.#succession?.endScript();
+      this.channel.send(Code.STOPPED_EXIT_CODE, "0");
     } else if (code === Code.METRICS) this.#answerMetrics(decodeMetrics(text));
     else if (code === Code.JAVA_PID) this.jvmPid ??= parseInt(text) || undefined;
     else this.#handlers.get(code)?.(text);

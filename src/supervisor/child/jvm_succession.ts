@@ -6,8 +6,10 @@ import type { Caller } from "../../jvm/channel.ts";
 import type { Event } from "../../lifecycle/types.ts";
 import type { Timer } from "../../os/loop.ts";
 import { isAlive } from "../../os/process_table.ts";
+import { signalProcess } from "../../os/processes.ts";
+import { Signal } from "../../os/signal_names.ts";
 import type { Context } from "../context.ts";
-import { isInBackground, isJvm } from "./forked_jvm.ts";
+import { isInBackground, isJvm, shellsAbove } from "./forked_jvm.ts";
 
 /** What a stopped JVM gives its script: the code of a JVM that TERM ends. */
 export const CUT_SHORT = 143;
@@ -90,6 +92,16 @@ export class Succession {
     // The script's exit code is the one that counts.
     this.#goodbye = [{ ...event, type: "stopped", code: 0 }];
     return true;
+  }
+
+  /**
+   * The application exits from a stop with a code of its own, which may be 0. Its script must not
+   * go on from there, and gets the TERM that it would get with no init.
+   */
+  endScript(): void {
+    const shells = shellsAbove(this.#pid ?? 0);
+    for (const pid of shells) signalProcess(pid, Signal.TERM);
+    if (shells.length > 0) this.#context.dispatch({ type: "script_signalled" });
   }
 
   /** The child has ended, so the last JVM was the application's. */

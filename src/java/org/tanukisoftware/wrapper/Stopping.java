@@ -8,6 +8,8 @@ final class Stopping implements Runnable {
     /** A stop does not wait for a slow start, but one that is about to return should get its stop call. */
     private static final long START_GRACE_NANOS = 500_000_000L;
 
+    private static final long ANSWER_NANOS = 5_000_000_000L;
+
     private boolean listenerStopped;
 
     private Stopping() {}
@@ -113,8 +115,25 @@ final class Stopping implements Runnable {
                 }
             }
         }
+        if (Lifecycle.askedByInit && Lifecycle.exitCode == 0 && !Lifecycle.terminated) {
+            reportOwnExit();
+        }
         finish();
         Backend.stopReading();
+    }
+
+    /**
+     * The application answers a stop with an exit of its own, whose code cannot be changed. The init
+     * then ends the script above this JVM, and takes back the code to say that it has.
+     */
+    private static void reportOwnExit() {
+        if (Backend.stoppedExitCode == 0 || !Backend.send(Backend.STOPPED_EXIT_CODE, 0)) {
+            return;
+        }
+        long end = System.nanoTime() + ANSWER_NANOS;
+        while (Backend.stoppedExitCode != 0 && System.nanoTime() < end) {
+            Threads.sleep(Lifecycle.GLANCE_MS);
+        }
     }
 
     /** Shutdown locks hold up the exit, not the listener's stop. */
