@@ -2,7 +2,8 @@
 
 import { listFolder, stat } from "../os/file_system.ts";
 import { dirname, resolve } from "../os/paths.ts";
-import { manifestOf, withJar } from "./jar_file.ts";
+import { withJar } from "./jar_file.ts";
+import { manifestClassPath } from "./manifest_class_path.ts";
 
 export const WRAPPER_CLASS = "org/tanukisoftware/wrapper/WrapperManager.class";
 
@@ -31,10 +32,8 @@ function holdsWrapper(path: string, followsManifest: boolean, seen: Set<string>)
   if (stat(path)?.kind === "folder") return stat(`${path}/${WRAPPER_CLASS}`) !== undefined;
   return withJar(path, (file) => {
     if (file.has(WRAPPER_CLASS)) return true;
-    const named = followsManifest && manifestOf(file).get("class-path");
-    return (named || "").split(" ").filter(Boolean).some((url) =>
-      holdsWrapper(resolve(dirname(path), pathOf(url)), false, seen)
-    );
+    return followsManifest &&
+      manifestClassPath(file, path).some((named) => holdsWrapper(named, false, seen));
   }) ?? false;
 }
 
@@ -42,8 +41,4 @@ export function jarsIn(folder: string): string[] {
   return listFolder(folder).filter((name) => /\.jar$/i.test(name)).map((name) =>
     `${folder}/${name}`
   );
-}
-
-function pathOf(url: string): string {
-  return url.replace(/^file:/, "").replaceAll("%20", " ");
 }

@@ -100,6 +100,12 @@ const hidingPlaces = {
     const manifest = box.write("manifest", `Class-Path: gone.jar ${TANUKI.jar}\n`);
     run(["jar", "cfm", box.path("other.jar"), manifest]);
   },
+  "named by an escaped URL in the manifest of a linked jar": (box) => {
+    cpSync(TANUKI.jar, box.write("real/é #+/w.jar"), { dereference: true });
+    const manifest = box.write("manifest", "Class-Path: %C3%a9%20%23+/w.jar\n");
+    run(["jar", "cfm", box.path("real/app.jar"), manifest]);
+    symlinkSync("real/app.jar", box.path("other.jar"));
+  },
   "unpacked in a folder": (box) => {
     mkdirSync(box.path("other.jar"));
     run(["jar", "xf", TANUKI.jar], { cwd: box.path("other.jar") });

@@ -3,12 +3,13 @@
 import type { Config } from "../../config/config.ts";
 import { ARCHIVE_NAMES } from "../../jvm/cache_record.ts";
 import { effectiveOptions } from "../../jvm/effective_options.ts";
+import { pathOfUrl } from "../../jvm/manifest_class_path.ts";
 import type { JavaCommand } from "../../jvm/java_command.ts";
 import type { JavaRuntime } from "../../jvm/java_runtime.ts";
 import { listFolder, stat } from "../../os/file_system.ts";
 import { readSmallFile, writeNewFile } from "../../os/files.ts";
 import { runToEnd } from "../../supervisor/child/run_to_end.ts";
-import { classFolderOf, pathOfUrl } from "./class_folders.ts";
+import { classFolderOf } from "./class_folders.ts";
 import type { Sighting } from "./training_run.ts";
 
 export const FIRST_WITH_ARCHIVES = 11;

@@ -3,18 +3,10 @@
 
 import { quote } from "../../config/problem.ts";
 import { jarsIn } from "../../jvm/bridge_position.ts";
-import { manifestOf, withJar } from "../../jvm/jar_file.ts";
+import { withJar } from "../../jvm/jar_file.ts";
+import { manifestClassPath } from "../../jvm/manifest_class_path.ts";
 import { listFolder, realPath } from "../../os/file_system.ts";
 import { dirname, resolve } from "../../os/paths.ts";
-
-export function pathOfUrl(url: string): string {
-  const path = url.replace(/^file:/, "");
-  try {
-    return decodeURIComponent(path);
-  } catch {
-    return path;
-  }
-}
 
 /** Such a folder, if the entry is one, or brings one in through the Class-Path of a manifest. */
 export function classFolderOf(entry: string, workingDir: string): string | undefined {
@@ -22,8 +14,8 @@ export function classFolderOf(entry: string, workingDir: string): string | undef
   const paths = new Set(start.endsWith("/*") ? jarsIn(dirname(start)) : [realPath(start) ?? start]);
   for (const path of paths) {
     if (listFolder(path).length > 0) return path;
-    for (const url of withJar(path, manifestOf)?.get("class-path")?.match(/\S+/g) ?? []) {
-      const named = realPath(resolve(dirname(path), pathOfUrl(url)));
+    for (const listed of withJar(path, (jar) => manifestClassPath(jar, path)) ?? []) {
+      const named = realPath(listed);
       if (named !== undefined) paths.add(named);
     }
   }
