@@ -7,7 +7,7 @@ import { filesUnder, javac, ROOT, run } from "./build/tools.ts";
 
 const MANIFEST = `Manifest-Version: 1.0
 Automatic-Module-Name: org.tanukisoftware.wrapper
-Premain-Class: org.tanukisoftware.wrapper.Attachment
+Premain-Class: org.tanukisoftware.wrapper.Attachment$Agent
 `;
 
 const classes = `${ROOT}/build/bridge`;

@@ -9,7 +9,9 @@ import {
   quote,
 } from "../config/problem.ts";
 import { maskedSettings } from "../config/settings.ts";
+import { runsJavaDirectly } from "../jvm/bridge_typed.ts";
 import { checkHeapRoom } from "../jvm/heap.ts";
+import { checkTypedFiles } from "../jvm/missing_files.ts";
 import { writeAll } from "../os/files.ts";
 import { causeOf } from "../os/libc.ts";
 import { resolve } from "../os/paths.ts";
@@ -65,6 +67,7 @@ function checkPrograms(config: Config): void {
 
 function reportOn(config: Config): Report {
   checkPrograms(config);
+  if (config.kind === "java" && runsJavaDirectly(config)) checkTypedFiles(config);
   queryVersionNow(config);
   const java = rehearse(config);
   if (java) checkHeapRoom(config, java);

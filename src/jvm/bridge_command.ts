@@ -32,7 +32,7 @@ export const NO_LAUNCH: LaunchFacts = {
   pid: "<pid>",
 };
 
-/** Runs the main class that is its first argument. It is also the jar's agent. */
+/** Runs the main class that is its first argument. It also holds the jar's agent. */
 export const ATTACHMENT = "org.tanukisoftware.wrapper.Attachment";
 
 const LAUNCHERS = /^org\.tanukisoftware\.wrapper\.Wrapper(Simple|Jar|StartStop)App$/;
@@ -66,7 +66,7 @@ export function addBridge(
   const added = wrapperProperties(config, facts, announcedVersion(config, classpath, problems));
   if (bridge === "classpath") return { classpath: [...classpath], options: added };
 
-  added.push(...trustOptions(config, facts.bridgeJar, javaProgramName(config), options));
+  added.push(...trustOptions(config, facts.bridgeJar, options, javaProgramName(config)));
   if (options.some((option) => /^(-p$|--module-path)/.test(option))) {
     added.push(...patchOptions(options, facts.bridgeJar, config.workingDir));
   }

@@ -3,15 +3,13 @@
 import { stat } from "../os/file_system.ts";
 import { basename, resolve } from "../os/paths.ts";
 import { jarsIn, WRAPPER_CLASS } from "./bridge_position.ts";
+import { modulePathIn } from "./effective_options.ts";
 import { manifestOf, withJar } from "./jar_file.ts";
 
 const TANUKI_MODULE = "org.tanukisoftware.wrapper";
 
 export function patchOptions(options: readonly string[], bridgeJar: string, folder: string) {
-  const jars = options.flatMap((option, i) => {
-    if (/^(-p|--module-path)$/.test(options[i - 1])) return option.split(":");
-    return option.match(/^--module-path=(.*)/s)?.[1].split(":") ?? [];
-  }).map((entry) => resolve(folder, entry))
+  const jars = modulePathIn(options).map((entry) => resolve(folder, entry))
     .flatMap((path) => stat(path)?.kind === "folder" ? jarsIn(path) : path);
 
   for (const path of jars) {

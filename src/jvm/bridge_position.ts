@@ -15,26 +15,25 @@ const MAX_ENTRIES_FOR_MANIFESTS = 16;
  * be a prefix of the launch's. It comes earlier only to shadow a copy of Tanuki's classes.
  */
 export function placeBridge(classpath: readonly string[], jar: string, folder: string): string[] {
-  const seen = new Set<string>();
-  const followsManifest = classpath.length <= MAX_ENTRIES_FOR_MANIFESTS;
-  const first = classpath.findIndex((entry) =>
-    holdsWrapper(resolve(folder, entry), followsManifest, seen)
-  );
+  const first = firstEntryWith(WRAPPER_CLASS, classpath, folder);
   return classpath.toSpliced(first < 0 ? classpath.length : first, 0, jar);
 }
 
-function holdsWrapper(path: string, followsManifest: boolean, seen: Set<string>): boolean {
-  if (seen.has(path)) return false;
-  seen.add(path);
-  if (path.endsWith("/*")) {
-    return jarsIn(dirname(path)).some((one) => holdsWrapper(one, false, seen));
+/** The index of the first entry that has the file `name` in it, or -1. */
+export function firstEntryWith(name: string, classpath: readonly string[], folder: string): number {
+  const seen = new Set<string>();
+  function holds(path: string, followsManifest: boolean): boolean {
+    if (seen.has(path)) return false;
+    seen.add(path);
+    if (path.endsWith("/*")) return jarsIn(dirname(path)).some((one) => holds(one, false));
+    if (stat(path)?.kind === "folder") return stat(`${path}/${name}`) !== undefined;
+    return withJar(path, (jar) =>
+      jar.has(name) ||
+      followsManifest && manifestClassPath(jar, path).some((named) => holds(named, false))) ??
+      false;
   }
-  if (stat(path)?.kind === "folder") return stat(`${path}/${WRAPPER_CLASS}`) !== undefined;
-  return withJar(path, (file) => {
-    if (file.has(WRAPPER_CLASS)) return true;
-    return followsManifest &&
-      manifestClassPath(file, path).some((named) => holdsWrapper(named, false, seen));
-  }) ?? false;
+  const followsManifest = classpath.length <= MAX_ENTRIES_FOR_MANIFESTS;
+  return classpath.findIndex((entry) => holds(resolve(folder, entry), followsManifest));
 }
 
 export function jarsIn(folder: string): string[] {

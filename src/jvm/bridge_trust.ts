@@ -11,14 +11,23 @@ import { latin1 } from "../os/text.ts";
 
 const OPTION_VARIABLES = ["JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS", "_JAVA_OPTIONS", "JAVA_OPTS"];
 const SECURED = /-Djava\.security\.(policy|manager(?!=disallow))/;
+const SECURED_FROM_START = /-Djava\.security\.manager(?!=(dis)?allow)/;
 const ARCHIVED = /-XX:(SharedArchiveFile|AOTCache)=/;
+const NEEDS_ARCHIVE = /-Xshare:on|-XX:AOTMode=on/;
 const MAX_TEXT_BYTES = 64 << 10;
 
+/**
+ * For a script, whose options cannot be seen. Under a security manager, Java opens no jar that has
+ * other bytes before it, as the executable has, and dies of the missing agent. Nothing else heeds it.
+ */
+export const ALLOW_PREFIXED_JARS = "-Dsun.misc.URLClassPath.disableJarChecking=true";
+
+/** `program` is what runs in place of java, if the bridge is no agent and so cannot move by itself. */
 export function trustOptions(
   config: Config,
   bridgeJar: string,
-  program: string,
   options: readonly string[],
+  program?: string,
 ): string[] {
   const given = [
     ...options.map((word) =>
@@ -27,8 +36,11 @@ export function trustOptions(
     ...OPTION_VARIABLES.map((name) => config.variables.get(name)),
   ].join(" ");
   // A script such as Tomcat's names the option even when it does not use it.
-  const script = ARCHIVED.test(given) ? "" : scriptText(config, program);
-  return SECURED.test(`${given} ${script}`) ? [`-Xbootclasspath/a:${bridgeJar}`] : [];
+  const script = program && !ARCHIVED.test(given) ? scriptText(config, program) : "";
+  const all = `${given} ${script}`;
+  // A guess must not keep the JVM from starting.
+  const isSecured = NEEDS_ARCHIVE.test(all) ? SECURED_FROM_START.test(given) : SECURED.test(all);
+  return isSecured ? [`-Xbootclasspath/a:${bridgeJar}`] : [];
 }
 
 /** Undefined unless the program is a script. */

@@ -2,132 +2,97 @@
 
 import { type Config, withVariables } from "../config/config.ts";
 import { COMMAND_LINE, type Problems } from "../config/problem.ts";
-import { basename, resolve } from "../os/paths.ts";
+import { basename } from "../os/paths.ts";
 import { TANUKI_VERSION } from "../version.ts";
 import { ATTACHMENT, checkBridge, type LaunchFacts, wrapperProperties } from "./bridge_command.ts";
+import { classForLauncher } from "./bridge_launcher.ts";
 import { placeBridge } from "./bridge_position.ts";
-import { trustOptions } from "./bridge_trust.ts";
-import { TAKES_VALUE } from "./effective_options.ts";
-import { manifestOf, withJar } from "./jar_file.ts";
+import { ALLOW_PREFIXED_JARS, trustOptions } from "./bridge_trust.ts";
+import { type JavaCommandLine, parseJavaCommandLine } from "./java_command_line.ts";
 import { optionVariables } from "./option_variables.ts";
-
-const CLASSPATH_OPTION = /^(-cp|-classpath|--class-path)$/;
-/** With one of these, only the java program can tell what the main class is. */
-const HIDES_MAIN = /^(@|-m$|--module(=|$)|--source(=|$))/;
-/** The java program acts on these under -jar alone. */
-const JAR_ONLY_ATTRIBUTES =
-  /^(add-(opens|exports)|launcher-agent-class|enable-native-access|splashscreen-image|javafx-.*)$/;
-
-/** The parts of `java OPTIONS (-jar JAR | CLASS) ARGUMENTS`. */
-export interface TypedJava {
-  /** False for a start script, or any other program that goes on to run java. */
-  isJava: boolean;
-  /** The JVM options before the main class, less the classpath. */
-  options: string[];
-  classpath: string[];
-  jar?: string;
-  /** Set if the bridge's launcher class can stand in for it. Otherwise the bridge is an agent. */
-  mainClass?: string;
-  args: string[];
-}
-
-const parsed = new WeakMap<Config, TypedJava>();
 
 /** Whether the command is java itself, whose process is then the JVM. */
 export function runsJavaDirectly({ invocation }: Config): boolean {
   return basename(invocation.args[0] ?? "") === "java";
 }
 
-/** What the command says. The jar's manifest is read once for each launch. */
-export function typedJava(config: Config): TypedJava {
-  if (!parsed.has(config)) parsed.set(config, parse(config));
-  return parsed.get(config)!;
+/**
+ * What the typed command says, with `added` before its own options. Undefined for a start script, or
+ * any other program that goes on to run java.
+ */
+export function typedJava(
+  config: Config,
+  added: readonly string[] = [],
+): JavaCommandLine | undefined {
+  if (!runsJavaDirectly(config)) return undefined;
+  const { invocation: { args: [program, ...words] }, environment, workingDir } = config;
+  return parseJavaCommandLine({ argv: [program, ...added, ...words], environment }, workingDir);
 }
 
-function parse(config: Config): TypedJava {
-  const { variables, invocation, properties, workingDir } = config;
-  const words = invocation.args.slice(1);
-  const classpath = (variables.get("CLASSPATH") || ".").split(":");
-  const typed: TypedJava = { isJava: runsJavaDirectly(config), options: [], classpath, args: [] };
-  if (!typed.isJava) return typed;
-  // The launcher class comes with a classpath, which would overrule one that is given in these.
-  const unseen = [variables.get("JDK_JAVA_OPTIONS"), properties.get("wrapper.init.java_opts")].join(
-    " ",
-  );
-  let isOpaque = /(^|\s)["']?(@|-cp|-classpath|--class-path)/.test(unseen);
-  let isJar = false;
-  while (/^[-@]/.test(words[0] ?? "")) {
-    const word = words.shift()!;
-    if (word === "-jar") isJar = true;
-    else if (CLASSPATH_OPTION.test(word)) typed.classpath = (words.shift() ?? "").split(":");
-    else if (/^(--class-path|-Djava\.class\.path)=/.test(word)) {
-      typed.classpath = word.slice(word.indexOf("=") + 1).split(":");
-    } else typed.options.push(word, ...TAKES_VALUE.test(word) ? words.splice(0, 1) : []);
-    isOpaque ||= HIDES_MAIN.test(word);
-  }
-  const main = words.shift();
-  typed.args = words;
-  if (main !== undefined && isJar) {
-    typed.jar = main;
-    typed.classpath = [main];
-  }
-  if (main === undefined || isOpaque || main.endsWith(".java")) return typed;
-  typed.mainClass = (isJar ? mainClassOf(main, workingDir) : main)?.replaceAll("/", ".");
-  return typed;
-}
-
-function mainClassOf(jar: string, folder: string): string | undefined {
-  const manifest = jar.includes(":") ? undefined : withJar(resolve(folder, jar), manifestOf);
-  const needsJarOption = [...manifest?.keys() ?? []].some((name) => JAR_ONLY_ATTRIBUTES.test(name));
-  return needsJarOption ? undefined : manifest?.get("main-class") || undefined;
-}
-
-/** `options` go before the typed ones, so that those win. */
+/** The init's `own` options go first, then those that properties have `added`, so the typed ones win. */
 export function bridgeTypedCommand(
   config: Config,
   facts: LaunchFacts,
-  options: readonly string[],
+  { own, added, line }: { own: readonly string[]; added: string[]; line?: JavaCommandLine },
   problems: Problems,
 ): { argv: string[]; environment: string[] } {
-  const typed = typedJava(config);
-  // A deployment may replace the jar before the next launch.
-  parsed.delete(config);
   const [program, ...words] = config.invocation.args;
   const bridge = config.properties.get("wrapper.init.bridge");
   if (bridge === "classpath") {
     const message = "--jvm always uses the built-in bridge. Remove this, or use a wrapper.conf.";
     problems.add("error", config.properties.find("wrapper.init.bridge")!, message);
-  } else if (typed.isJava && words.length === typed.options.length && !words.some(hidesMain)) {
+  } else if (line && !line.application && !line.isQuery && !line.needsExpansion) {
     const message = "the java command names no application. Add -jar FILE or a main class.";
     problems.add("error", COMMAND_LINE, message);
   }
   checkBridge(config, problems);
-  const added = [...options];
-  if (bridge !== "none") {
-    added.push(...wrapperProperties(config, facts, TANUKI_VERSION));
-    added.push(
-      ...trustOptions(config, facts.bridgeJar, program, [
-        ...options,
-        ...typed.isJava ? typed.options : words,
-      ]),
-    );
-    if (typed.mainClass === undefined) added.push(`-javaagent:${facts.bridgeJar}`);
-  }
-
   const environment = [...config.environment];
-  if (!typed.isJava) {
-    const changes = optionVariables(added, config.variables);
+  const isBridged = bridge !== "none" && !line?.isQuery;
+  const jar = facts.bridgeJar;
+  // The agent is told where its jar is, since a security manager would not let it ask.
+  const agent = `-javaagent:${jar}=${jar}`;
+  const bridging = isBridged
+    ? [
+      // Java prints a script's options, where the script may look for a version. The agent sets it.
+      ...wrapperProperties(config, facts, line && TANUKI_VERSION),
+      ...trustOptions(config, jar, [...own, ...line?.options ?? added]),
+    ]
+    : [];
+
+  if (!line) {
+    const options = [
+      ...own,
+      ...added,
+      ...bridging,
+      ...isBridged ? [ALLOW_PREFIXED_JARS, agent] : [],
+    ];
+    const changes = optionVariables(options, config.variables);
     return { argv: [program, ...words], environment: withVariables(environment, changes) };
   }
-  if (bridge === "none" || typed.mainClass === undefined) {
-    return { argv: [program, ...added, ...words], environment };
+  const mainClass = isBridged ? classForLauncher(config, line) : undefined;
+  if (mainClass === undefined) {
+    // The application's start is timed from this agent, so it goes after those that were typed.
+    const typed = words.slice(0, Math.max(0, words.length - line.args.length));
+    const at = typed.findLastIndex((word) => word.startsWith("-javaagent:")) + 1;
+    const rest = isBridged ? words.toSpliced(at, 0, agent) : words;
+    return { argv: [program, ...own, ...added, ...bridging, ...rest], environment };
   }
-  if (typed.jar !== undefined) added.push(`-Dwrapper.init.jar=${typed.jar}`);
-  const classpath = placeBridge(typed.classpath, facts.bridgeJar, config.workingDir).join(":");
-  const main = [ATTACHMENT, typed.mainClass, ...typed.args];
-  return { argv: [program, ...added, ...typed.options, "-cp", classpath, ...main], environment };
-}
-
-function hidesMain(word: string): boolean {
-  return HIDES_MAIN.test(word);
+  const { application, classpath, typedOptions, args } = line;
+  return {
+    argv: [
+      program,
+      ...own,
+      ...bridging,
+      ...application?.kind === "jar" ? [`-Dwrapper.init.jar=${application.name}`] : [],
+      // The launcher takes this entry out of java.class.path again.
+      `-Dwrapper.init.added_path=${jar}`,
+      ...typedOptions,
+      "-cp",
+      placeBridge(classpath ?? ["."], jar, config.workingDir).join(":"),
+      ATTACHMENT,
+      mainClass,
+      ...args,
+    ],
+    environment,
+  };
 }

@@ -54,18 +54,21 @@ export function buildJavaCommand(
 }
 
 function typedCommand(config: Config, facts: LaunchFacts, problems: Problems): JavaCommand {
-  const typed = typedJava(config);
   const added = addedOptions(config, problems);
-  const { args } = config.invocation;
+  const line = typedJava(config, added);
   const parts = {
-    options: [...added, ...typed.options],
-    classpath: typed.isJava ? typed.classpath : [],
+    options: line?.typedOptions ?? added,
+    classpath: line ? line.classpath ?? ["."] : [],
   };
   const own = ownOptions(config, facts, parts, problems);
   return {
-    ...bridgeTypedCommand(config, facts, [...own, ...added], problems),
+    ...bridgeTypedCommand(config, facts, { own, added, line }, problems),
     ...parts,
-    main: typed.isJava ? args.slice(-1 - typed.args.length) : [...args],
+    main: line?.application
+      ? [line.application.name, ...line.args]
+      : line
+      ? []
+      : [...config.invocation.args],
     channelArguments: [],
   };
 }

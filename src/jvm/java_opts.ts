@@ -3,7 +3,7 @@
 import type { Config } from "../config/config.ts";
 import type { Argument } from "../config/parameter_file.ts";
 import type { Problems } from "../config/problem.ts";
-import { TAKES_VALUE } from "./effective_options.ts";
+import { TAKES_VALUE } from "./java_command_line.ts";
 
 /** Undefined if a quote is left open. */
 export function splitAsShell(text: string): string[] | undefined {

@@ -1,7 +1,8 @@
 // A start script builds its own java command, so options reach its JVM through variables.
 
 import type { Config } from "../config/config.ts";
-import { TAKES_VALUE } from "./effective_options.ts";
+import { TAKES_VALUE } from "./java_command_line.ts";
+import { quoteForOptionVariable } from "./option_syntax.ts";
 
 /** The java program reads or rewrites these, and the JVM itself would refuse to start with them. */
 const FOR_JAVA_PROGRAM =
@@ -17,11 +18,9 @@ export function optionVariables(
     return isPaired || FOR_JAVA_PROGRAM.test(option) ? "JDK_JAVA_OPTIONS" : "JAVA_TOOL_OPTIONS";
   });
   return new Map([...byName].map(([name, some]) => {
-    return [name, [...some.map(quoted), variables.get(name) ?? ""].join(" ").trim()];
+    return [
+      name,
+      [...some.map(quoteForOptionVariable), variables.get(name) ?? ""].join(" ").trim(),
+    ];
   }));
-}
-
-/** Both variables are split at white space, and know both kinds of quote but no escape. */
-function quoted(option: string): string {
-  return /[\s'"]/.test(option) ? `"${option.replaceAll('"', `"'"'"`)}"` : option;
 }

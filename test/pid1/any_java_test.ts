@@ -245,8 +245,8 @@ testOnce(
 const mistakes = {
   "a missing main class": [[...JAVA, "Gone"], /Could not find or load main class Gone/],
   "a missing jar": [[...JAVA, "-jar", "gone.jar"], /Unable to access jarfile gone\.jar/],
-  "no application": [["java", "-version"], /names no application\. Add -jar FILE or a main class/],
-  "a command that starts no JVM": [["true"], /must go on to run java.*leave out --jvm/],
+  "no application": [["java", "-Xmx64m"], /names no application\. Add -jar FILE or a main class/],
+  "a command that starts no JVM": [["false"], /must go on to run java.*leave out --jvm/],
 };
 
 for (const [name, [command, message]] of Object.entries(mistakes)) {

@@ -203,6 +203,19 @@ const UNANNOUNCED = {
   "an application under --jvm installs": (box) => box.run(["--jvm", "--", ...SCRIPT, ...SECURING]),
   "a java.command script asks for": (box) =>
     box.start({ ...simple(...SECURING.slice(1)), "java.command": securedScript(box, '"$@"') }),
+  "a script under --jvm takes from a variable": (box) =>
+    box.run([
+      "--jvm",
+      "--",
+      "sh",
+      "-c",
+      `exec java $OPTS "$@"`,
+      "sh",
+      ...SCRIPT.slice(1),
+      ...SECURING.slice(1),
+    ], {
+      env: { OPTS: Object.values(SECURED).join(" ") },
+    }),
   "a start script under --jvm asks for": (box) =>
     box.run([
       "--jvm",

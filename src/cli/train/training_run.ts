@@ -1,6 +1,6 @@
 // Watches the one run that `train` makes, and stops it once the application is ready.
 
-import { type Command, effectiveOptions, variableIn } from "../../jvm/effective_options.ts";
+import { type Command, parseJavaCommandLine } from "../../jvm/java_command_line.ts";
 import { now } from "../../os/clock.ts";
 import { readLink } from "../../os/file_system.ts";
 import { readSmallFile } from "../../os/files.ts";
@@ -87,12 +87,9 @@ export class TrainingRun {
     const list = (name: string) => readSmallFile(`/proc/${pid}/${name}`)?.split("\0") ?? [];
     const command: Command = { argv: list("cmdline"), environment: list("environ") };
     if (!/(^|\/)java$/.test(command.argv[0] ?? "")) return;
-    const options = effectiveOptions(command);
-    const named = options.findLastIndex((option) => /^(-cp|-classpath|--class-path)$/.test(option));
-    const jar = options.includes("-jar") &&
-      command.argv.slice(command.argv.indexOf("-jar")).find((word) => !word.startsWith("-"));
-    const classpath = jar || (named >= 0 ? options[named + 1] : variableIn(command, "CLASSPATH"));
-    this.sighting = { options, classpath, folder: readLink(`/proc/${pid}/cwd`) };
+    const folder = readLink(`/proc/${pid}/cwd`);
+    const { options, classpath = [] } = parseJavaCommandLine(command, folder);
+    this.sighting = { options, classpath: classpath.join(":"), folder };
   }
 }
 

@@ -1,11 +1,9 @@
 package org.tanukisoftware.wrapper;
 
-import java.lang.reflect.Constructor;
-import java.lang.reflect.InvocationTargetException;
-import java.lang.reflect.Method;
-import java.lang.reflect.Modifier;
-import java.security.PrivilegedAction;
+import java.io.IOException;
+import java.lang.instrument.Instrumentation;
 import java.util.Arrays;
+import java.util.jar.JarFile;
 
 /**
  * Supervises an application that knows nothing of the wrapper, as an agent or as the main class.
@@ -20,75 +18,76 @@ public final class Attachment implements Runnable {
 
     private Attachment() {}
 
-    public static void premain(String options) {
-        try {
-            // There is no command when a script only asks for `java -version`.
-            String command = System.getSecurityManager() == null
-                    ? System.getProperty("sun.java.command") : Privileged.property("sun.java.command");
-            if (command != null && !command.isEmpty() && Backend.CONTROLLED) {
-                Backend.optional = true;
-                attach();
+    /** The jar's agent. It is a class of its own, since a runtime may lack java.instrument. */
+    public static final class Agent {
+        private Agent() {}
+
+        public static void premain(String jar, Instrumentation instrumentation) {
+            try {
+                // Classes on the boot classpath need no grant. None but this one has been loaded yet.
+                if (jar != null && System.getSecurityManager() != null && Agent.class.getClassLoader() != null) {
+                    instrumentation.appendToBootstrapClassLoaderSearch(new JarFile(jar));
+                }
+                attachAsAgent();
+            } catch (IOException | SecurityException e) {
+                // An exception from an agent would end the JVM.
+                System.err.println("WrapperManager Error: ".concat(e.getMessage()));
             }
-        } catch (SecurityException e) {
-            // An exception from an agent would end the JVM.
-            System.err.println("WrapperManager Error: ".concat(e.getMessage()));
         }
+    }
+
+    /** For {@link Agent}, which may have another class loader. */
+    public static void attachAsAgent() {
+        // There is no command when a script only asks for `java -version`.
+        String command = System.getSecurityManager() == null
+                ? System.getProperty("sun.java.command") : Privileged.property("sun.java.command");
+        if (command == null || command.isEmpty() || !Backend.CONTROLLED) {
+            return;
+        }
+        if (System.getSecurityManager() == null) {
+            attachIfWanted();
+        } else {
+            Privileged.run(Attachment::attachIfWanted);
+        }
+    }
+
+    private static void attachIfWanted() {
+        if (System.getProperty("wrapper.version") == null) {
+            System.setProperty("wrapper.version", WrapperInfo.VERSION);
+        }
+        Backend.optional = true;
+        attach();
     }
 
     /** The first argument names the real main class. */
     public static void main(String[] words) throws Throwable {
-        String name = words[0];
+        String name = words[0].replace('/', '.');
         String[] visible = Arrays.copyOfRange(words, 1, words.length);
         String[] args = Lifecycle.allArguments(visible);
-        restoreCommand(name, visible);
+        restoreCommand(words[0], visible);
         Class<?> type = null;
         try {
             type = Class.forName(name, false, ClassLoader.getSystemClassLoader());
         } catch (ClassNotFoundException | LinkageError e) {
             fail("Could not find or load main class " + name + "\nCaused by: " + e);
         }
-        Method method = findMain(type);
-        if (method == null) {
-            fail("Main method not found in class " + name);
+        MainMethod method = null;
+        try {
+            method = new MainMethod(type, args);
+        } catch (NoSuchMethodException e) {
+            fail(e.getMessage());
+        } catch (LinkageError e) {
+            fail("Unable to initialize main class " + name + "\nCaused by: " + e);
         }
         attach();
-        Throwable failure = Privileged.get(new MainCall(type, method, args));
+        // The bridge's frames below main must not count under a security manager.
+        Throwable failure = Privileged.get(method);
         if (failure != null) {
             throw failure;
         }
     }
 
-    /** Calls main so that the bridge's frames below it do not count under a security manager. */
-    private static final class MainCall implements PrivilegedAction<Throwable> {
-        private final Class<?> type;
-        private final Method method;
-        private final String[] args;
-
-        MainCall(Class<?> type, Method method, String[] args) {
-            this.type = type;
-            this.method = method;
-            this.args = args;
-        }
-
-        @Override
-        public Throwable run() {
-            try {
-                method.setAccessible(true);
-                Object target = null;
-                if (!Modifier.isStatic(method.getModifiers())) {
-                    Constructor<?> constructor = type.getDeclaredConstructor();
-                    constructor.setAccessible(true);
-                    target = constructor.newInstance();
-                }
-                method.invoke(target, method.getParameterCount() == 0 ? new Object[0] : new Object[] {args});
-                return null;
-            } catch (ReflectiveOperationException e) {
-                return e instanceof InvocationTargetException ? e.getCause() : e;
-            }
-        }
-    }
-
-    /** Applications find their own jar and main class in these properties. */
+    /** Applications find their own main class and classpath in these properties. */
     private static void restoreCommand(String mainClass, String[] args) {
         String jar = System.getProperty("wrapper.init.jar");
         StringBuilder command = new StringBuilder(jar == null ? mainClass : jar);
@@ -96,26 +95,15 @@ public final class Attachment implements Runnable {
             command.append(' ').append(argument);
         }
         System.setProperty("sun.java.command", command.toString());
-        if (jar != null) {
-            System.setProperty("java.class.path", jar);
-        }
-    }
-
-    /** From Java 25 on, main may lack its parameter, and need not be public or static. */
-    private static Method findMain(Class<?> type) {
-        try {
-            return type.getMethod("main", String[].class);
-        } catch (NoSuchMethodException e) {
-            Method withArguments = findDeclared(type, String[].class);
-            return withArguments != null ? withArguments : findDeclared(type);
-        }
-    }
-
-    private static Method findDeclared(Class<?> type, Class<?>... parameters) {
-        try {
-            return type == null ? null : type.getDeclaredMethod("main", parameters);
-        } catch (NoSuchMethodException e) {
-            return findDeclared(type.getSuperclass(), parameters);
+        String added = System.getProperty("wrapper.init.added_path");
+        if (added != null) {
+            // With a colon at each end, the first and last entries are like any other.
+            String path = ":".concat(System.getProperty("java.class.path")).concat(":");
+            int at = path.lastIndexOf(":".concat(added).concat(":"));
+            if (at >= 0) {
+                path = path.substring(0, at).concat(path.substring(at + 1 + added.length()));
+                System.setProperty("java.class.path", path.length() > 1 ? path.substring(1, path.length() - 1) : "");
+            }
         }
     }
 

@@ -3,10 +3,14 @@ package org.tanukisoftware.wrapper;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
+import java.util.IdentityHashMap;
+import java.util.Map;
 
 /** What the three launchers share: finding a main method, running it, and waiting for it. */
 final class MainRunner {
     private final String launcher;
+    /** The class that was named for each method, which may only have inherited it. */
+    private final Map<Method, Class<?>> namedClasses = new IdentityHashMap<>();
     private Method method;
     private String[] args;
     private boolean waiting = true;
@@ -45,10 +49,12 @@ final class MainRunner {
         String className = slash < 0 ? name : name.substring(0, slash);
         String methodName = slash < 0 ? "main" : name.substring(slash + 1);
         try {
-            Method found = load(className, loader).getMethod(methodName, String[].class);
+            Class<?> named = load(className, loader);
+            Method found = named.getMethod(methodName, String[].class);
             if (Modifier.isStatic(found.getModifiers())) {
                 // The java launcher also accepts a class that is not public.
                 found.setAccessible(true);
+                namedClasses.put(found, named);
                 return found;
             }
             complain("The " + methodName + " method of " + className + " must be static.");
@@ -116,6 +122,11 @@ final class MainRunner {
     /** Returns whether it returned normally. */
     boolean invoke(Method target, String[] arguments, String role) {
         try {
+            Class<?> named = namedClasses.get(target);
+            if (named != null && named != target.getDeclaringClass()) {
+                // The call initializes only the class that declares the method.
+                Class.forName(named.getName(), true, named.getClassLoader());
+            }
             target.invoke(null, (Object) arguments);
             return true;
         } catch (Throwable e) {

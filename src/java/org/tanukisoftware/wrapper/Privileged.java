@@ -17,12 +17,17 @@ final class Privileged implements DomainCombiner, PrivilegedAction<Object> {
     private static ProtectionDomain own;
     private static final AccessControlContext WITHOUT_BRIDGE = contextWithoutBridge();
 
+    private static ThreadGroup applicationGroup;
+    private static ThreadGroup bridgeGroup;
+
     private final Runnable body;
     private final String name;
+    private final boolean daemon;
 
-    private Privileged(Runnable body, String name) {
+    private Privileged(Runnable body, String name, boolean daemon) {
         this.body = body;
         this.name = name;
+        this.daemon = daemon;
     }
 
     private static AccessControlContext contextWithoutBridge() {
@@ -30,7 +35,7 @@ final class Privileged implements DomainCombiner, PrivilegedAction<Object> {
             return null;
         }
         own = Privileged.class.getProtectionDomain();
-        Privileged combiner = new Privileged(null, null);
+        Privileged combiner = new Privileged(null, null, false);
         AccessControlContext made = new AccessControlContext(new AccessControlContext(new ProtectionDomain[0]), combiner);
         // A later security manager honours only a context that the JVM itself has handed out.
         return (AccessControlContext) AccessController.doPrivileged(combiner, made);
@@ -61,13 +66,30 @@ final class Privileged implements DomainCombiner, PrivilegedAction<Object> {
     }
 
     /** A thread keeps the context in which it was created. A lambda here would slow every start. */
-    static Thread thread(Runnable body, String name) {
-        return (Thread) get(new Privileged(body, name));
+    static Thread thread(Runnable body, String name, boolean daemon) {
+        return (Thread) get(new Privileged(body, name, daemon));
     }
 
     @Override
     public Object run() {
-        return body == null ? AccessController.getContext() : new Thread(body, name);
+        return body == null ? AccessController.getContext() : new Thread(group(daemon), body, name);
+    }
+
+    /**
+     * The bridge's daemons stay out of the application's group, whose threads it may count, join or
+     * interrupt. The other threads run the application's code, and so belong there.
+     */
+    private static synchronized ThreadGroup group(boolean daemon) {
+        ThreadGroup current = Thread.currentThread().getThreadGroup();
+        if (bridgeGroup == null) {
+            ThreadGroup root = current;
+            while (root.getParent() != null) {
+                root = root.getParent();
+            }
+            applicationGroup = current;
+            bridgeGroup = new ThreadGroup(root, "wrapper");
+        }
+        return daemon ? bridgeGroup : current == bridgeGroup ? applicationGroup : current;
     }
 
     @Override

@@ -8,7 +8,7 @@ final class Threads {
     private Threads() {}
 
     static Thread create(Runnable body, String name, boolean daemon) {
-        Thread thread = Privileged.thread(body, name);
+        Thread thread = Privileged.thread(body, name, daemon);
         thread.setDaemon(daemon);
         return thread;
     }
