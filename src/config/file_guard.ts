@@ -10,6 +10,7 @@ import { effectiveUser } from "../os/system.ts";
 import { fromBytes } from "../os/text.ts";
 import { findUser } from "../os/users.ts";
 import { formatPlace, type Problems } from "./problem.ts";
+import { withoutQuotes } from "./quotes.ts";
 import { type Definition, readDefinitions, type Sources } from "./reader.ts";
 import { type FileReader, readWholeFile, type Unreadable } from "./text_file.ts";
 
@@ -25,7 +26,7 @@ export const PRIVILEGED = new RegExp(
 /** The user that a definition names, unless that is root or the init's own, or does not exist. */
 export function unprivilegedUser(definition: Definition | undefined): Ids | undefined {
   try {
-    const user = definition && findUser(definition.text.replace(/^"(.*)"$/, "$1"));
+    const user = definition && findUser(withoutQuotes(definition.text));
     const isOther = typeof user === "object" && user.uid !== 0 && user.uid !== effectiveUser();
     return isOther ? user : undefined;
   } catch (error) {

@@ -1,5 +1,6 @@
 // Java's version numbers, in the old spelling (1.8.0_402) and the new (17.0.2).
 
+import { withoutQuotes } from "./quotes.ts";
 import type { ValueType } from "./value_types.ts";
 
 export interface JavaVersion {
@@ -24,7 +25,7 @@ export function compareWithBound(version: JavaVersion, bound: JavaVersion): numb
 export const javaVersionType: ValueType<JavaVersion> = {
   allowed: "a Java version, such as 17, 17.0.2 or 1.8",
   parse(text) {
-    const value = parseJavaVersion(text.replace(/^"(.*)"$/, "$1"));
+    const value = parseJavaVersion(withoutQuotes(text));
     return value ? { value } : { fatal: true };
   },
 };

@@ -1,6 +1,7 @@
 // The value of wrapper.init.probe.<n>.url.
 
 import { toBytes } from "../os/text.ts";
+import { withoutQuotes } from "./quotes.ts";
 import type { ValueType } from "./value_types.ts";
 
 export interface ProbeUrl {
@@ -28,7 +29,7 @@ function percentEncoded(target: string): string {
 export const probeUrl: ValueType<ProbeUrl> = {
   allowed: "http://HOST[:PORT][/PATH] or tcp://HOST:PORT; for HTTPS or a login, use a command",
   parse(text) {
-    const parts = text.replace(/^"(.*)"$/s, "$1").match(URL_PARTS);
+    const parts = withoutQuotes(text).match(URL_PARTS);
     if (!parts) return { fatal: true };
     const [, scheme, authority, bracketed, name, digits, path = "/"] = parts;
     const isHttp = scheme.toLowerCase() === "http";

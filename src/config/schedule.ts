@@ -1,5 +1,7 @@
 // The value of wrapper.timer.<n>.interval, such as `day-of-week=MON-FRI; hour=3; minute=*/15`.
 
+import { withoutQuotes } from "./quotes.ts";
+
 /** The local times at which a timer fires. Each list is in rising order. */
 export interface Schedule {
   /** Sunday is 1. */
@@ -57,9 +59,8 @@ function parseItem(item: string, field: Field): number[] {
 
 function parseTerms(text: string): Map<string, string> {
   const terms = new Map<string, string>();
-  const compact = text.toLowerCase().replace(/^"(.*)"$/, "$1").split(/([;=,/-])/).map((part) =>
-    part.trim()
-  ).join("");
+  const compact = withoutQuotes(text.toLowerCase()).split(/([;=,/-])/).map((part) => part.trim())
+    .join("");
   for (const term of compact.split(";").filter(Boolean)) {
     const [, name, value] = term.match(/^([a-z-]+)=([^=]*)$/) ?? [];
     if (!FIELDS.some((field) => field.name === name)) {

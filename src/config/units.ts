@@ -1,10 +1,12 @@
 // Sizes and lengths of time, with their units as people write them.
 
+import { withoutQuotes } from "./quotes.ts";
+
 const NUMBER = String.raw`[-+]?(?:\d+(?:\.\d*)?|\.\d+)`;
 
-/** People quote a number, and YAML or a template may leave the quotes in. */
+/** A number or a word, less its quotes of either kind and the spaces inside them. */
 export function unquoted(text: string): string {
-  return text.replace(/^(["'])(.*)\1$/, "$2").trim();
+  return withoutQuotes(text, `"'`).trim();
 }
 
 /** A number with no unit. `Number` alone would also take "1e9", "0x10" and "". */

@@ -2,6 +2,7 @@
 
 import type { Config } from "../config/config.ts";
 import { type Problems, quote } from "../config/problem.ts";
+import { withoutQuotes } from "../config/quotes.ts";
 import { isAbsent, listFolder, stat } from "../os/file_system.ts";
 import { globMatcher } from "../os/glob.ts";
 import { compareNaturally } from "../os/natural_order.ts";
@@ -30,7 +31,7 @@ export function expandPaths(
 
 /** The entry itself, or what its wildcards match. Relative entries stay relative to `folder`. */
 function expandEntry(entry: string, folder: string): string[] {
-  const pattern = entry.replace(/^"(.*)"$/s, "$1");
+  const pattern = withoutQuotes(entry);
   if (!/[*?]/.test(pattern)) return [pattern];
   let paths = [""];
   pattern.split("/").forEach((part, i) => {

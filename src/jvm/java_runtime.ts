@@ -2,6 +2,7 @@
 
 import type { Config } from "../config/config.ts";
 import { type JavaVersion, parseJavaVersion } from "../config/java_version.ts";
+import { withoutQuotes } from "../config/quotes.ts";
 import { realPath, stat } from "../os/file_system.ts";
 import { readSmallFile } from "../os/files.ts";
 import { basename, dirname, resolve } from "../os/paths.ts";
@@ -23,7 +24,7 @@ let asked: { identity: string; output: string } | undefined;
 
 /** The program that stands for java: wrapper.java.command, or the one that `--jvm` ends in. */
 export function javaProgramName({ kind, properties, invocation, variables }: Config): string {
-  if (kind === "conf") return properties.get("wrapper.java.command").replace(/^"(.*)"$/s, "$1");
+  if (kind === "conf") return withoutQuotes(properties.get("wrapper.java.command"));
   if (properties.find("wrapper.java.command")) return properties.get("wrapper.java.command");
   const typed = invocation.args.find((word) => basename(word) === "java");
   const home = variables.get("JAVA_HOME");

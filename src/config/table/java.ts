@@ -1,6 +1,7 @@
 // The properties that make up the Java command.
 
 import { javaMaximumType, javaVersionType } from "../java_version.ts";
+import { withoutQuotes } from "../quotes.ts";
 import {
   boolean,
   level,
@@ -18,7 +19,7 @@ import type { Sections } from "./row.ts";
 /** Quotes are never part of a module's, a zone's or an encoding's name. */
 const name: ValueType<string> = {
   allowed: "a name",
-  parse: (given) => ({ value: given.replace(/^(["'])(.*)\1$/, "$2") || undefined }),
+  parse: (given) => ({ value: withoutQuotes(given, `"'`) || undefined }),
 };
 
 export const JAVA_SECTIONS = {

@@ -1,5 +1,6 @@
 // The properties of the processes themselves: their user, limits and CPUs.
 
+import { withoutQuotes } from "../quotes.ts";
 import { boolean, level, text, type ValueType } from "../value_types.ts";
 import type { Row } from "./row.ts";
 
@@ -10,7 +11,7 @@ function limit(inKilobytes: boolean): ValueType<number | "HARD" | "CURRENT"> {
   return {
     allowed: `${number}, UNLIMITED, HARD or CURRENT`,
     parse(given) {
-      const text = given.replace(/^"(.*)"$/, "$1").toUpperCase();
+      const text = withoutQuotes(given).toUpperCase();
       if (text === "HARD" || text === "CURRENT") return { value: text };
       if (text === "UNLIMITED") return { value: Infinity };
       const [, digits, unit = "K"] = text.match(form) ?? [];

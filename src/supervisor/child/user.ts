@@ -2,6 +2,7 @@
 
 import { type Config, withVariables } from "../../config/config.ts";
 import { type Problems, quote } from "../../config/problem.ts";
+import { withoutQuotes } from "../../config/quotes.ts";
 import { hasCapability, writablePart } from "../../os/file_rights.ts";
 import { Errno, SystemError } from "../../os/libc.ts";
 import { resolve } from "../../os/paths.ts";
@@ -14,7 +15,8 @@ const settled = new Map<string, User>();
 
 /** An empty value is kept: it comes of a variable that was left out, and must not mean root. */
 function userSpec(properties: Config["properties"]): string | undefined {
-  return properties.find("wrapper.init.user")?.text.replace(/^"(.*)"$/, "$1");
+  const text = properties.find("wrapper.init.user")?.text;
+  return text && withoutQuotes(text);
 }
 
 /** Undefined if the children keep the init's user. Throws a `SystemError` if there is no such user. */
