@@ -2,7 +2,7 @@
 
 import { ARCH, type Config } from "../config/config.ts";
 import { type Problems, quote } from "../config/problem.ts";
-import { resolve } from "../os/paths.ts";
+import { basename, resolve } from "../os/paths.ts";
 import { TANUKI_VERSION } from "../version.ts";
 import { patchOptions } from "./bridge_module.ts";
 import { jarsIn, placeBridge } from "./bridge_position.ts";
@@ -108,7 +108,7 @@ function announcedVersion(config: Config, classpath: readonly string[], problems
     // Such a jar is not on the classpath, but it usually lies beside its native library.
     const folders = hasLauncher(config) ? [] : properties.list("wrapper.java.library.path.<n>");
     const jars = folders.flatMap(({ text }) => jarsIn(resolve(workingDir, text)))
-      .filter((path) => /wrapper[^/]*$/.test(path));
+      .filter((path) => basename(path).includes("wrapper"));
     return jars.length > 0 && findJarVersion(jars) || TANUKI_VERSION;
   }
   const version = findJarVersion(classpath.map((entry) => resolve(workingDir, entry)));

@@ -41,12 +41,15 @@ export function withJar<T>(path: string, use: (jar: Jar) => T): T | undefined {
 export function manifestOf(jar: Jar): Map<string, string> {
   // A long line is folded after 72 bytes, which may be within a character.
   const unfolded = latin1(jar.read("META-INF/MANIFEST.MF") ?? new Uint8Array())
-    .replace(/\r\n?/g, "\n").split("\n\n", 1)[0].replaceAll("\n ", "");
+    .replaceAll("\r\n", "\n").replaceAll("\r", "\n").split("\n\n", 1)[0].replaceAll("\n ", "");
   const text = /[\x80-\xff]/.test(unfolded)
     ? fromBytes(Uint8Array.from(unfolded, (character) => character.charCodeAt(0)))
     : unfolded;
-  const lines = [...text.matchAll(/^([\w-]+): (.*)$/gm)];
-  return new Map(lines.map(([, name, value]) => [name.toLowerCase(), value.trim()]));
+  const attributes = new Map<string, string>();
+  for (const [, name, value] of text.matchAll(/^([\w-]+): (.*)$/gm)) {
+    attributes.set(name.toLowerCase(), value.trim());
+  }
+  return attributes;
 }
 
 interface Directory {
