@@ -27,6 +27,7 @@ export class Masker {
   readonly #settings: () => Setting[];
   readonly #marked = new Map<string, Secret>();
   #secrets: readonly Secret[] | undefined;
+  #known: readonly Secret[] | undefined;
   #ofVariables: Secret[] | undefined;
   #ofSettings: Secret[] | undefined;
 
@@ -42,7 +43,7 @@ export class Masker {
     for (const part of [secret, ...lines]) {
       if (part.trim() !== "") this.#marked.set(part, new Secret(part));
     }
-    this.#secrets = undefined;
+    this.#secrets = this.#known = undefined;
   }
 
   /** The texts that the user marked as sensitive. */
@@ -62,7 +63,8 @@ export class Masker {
 
   /** Also masks the value of a variable such as DB_PASSWORD. For the init's own messages. */
   known(text: string): string {
-    return concealInMessage(text, longestFirst([...this.secrets, ...this.#variableSecrets()]));
+    this.#known ??= longestFirst([...this.secrets, ...this.#variableSecrets()]);
+    return concealInMessage(text, this.#known);
   }
 
   /** Masks all that is or looks like a secret in free text, such as an application's output. */
