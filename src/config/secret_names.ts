@@ -6,13 +6,13 @@ const SECRET_KEY = /(api|access|private|license).?key|key[._-](base64|hex|pem|da
 const SECRET_ENDING =
   /(keys?|pw|(?<!by|com)pass|(^|[._-])(pin|psk|salt|auth|creds?|sig|signature|cookie))($|[._-]?\d)/;
 
-/** The last word of a name that is about a secret: a setting, a class, or a file of code. */
-const ABOUT_A_SECRET = new RegExp(
-  "[._-](file|path|dir|location|name|type|class|algorithm|header|endpoint|enabled|required|" +
-    "length|size|count|timeout|ttl|expiry|expiration|validity|interval|seconds|ms|policy|" +
-    "exception|error|service|filter|provider|manager|handler|controller|factory|impl|utils?|" +
-    "encoder|validator|java|kt|scala|groovy|clj|[ch]pp|jar|so)$",
-);
+/** The last word of a name that is only about a secret. */
+const SETTING =
+  /[._-](file|path|dir|location|name|type|class|algorithm|endpoint|enabled|required)$/;
+const MEASURE = /[._-](length|size|count|timeout|ttl|expiry|expiration|validity|interval|seconds)$/;
+/** A class, in its own case since DB_PASSWORD_MANAGER is none, or a file of code. */
+const CODE =
+  /(Exception|Error|Service|Filter|Provider|Manager|Handler|Controller|Factory|Impl|Utils?|Encoder|Validator|\.(java|kt|scala|groovy|clj|[ch]pp|jar|so))$/;
 
 function wordsOf(name: string): string {
   return name.replace(/^-D/, "").replace(/([a-z])([A-Z])/g, "$1_$2").toLowerCase();
@@ -26,5 +26,7 @@ export function isSecretName(name: string): boolean {
 
 /** Leaves out `token.ttl`, `DB_PASSWORD_FILE`, `BadCredentialsException` and the shell's `PWD`. */
 export function holdsSecret(name: string): boolean {
-  return isSecretName(name) && !ABOUT_A_SECRET.test(wordsOf(name)) && !/^(OLD)?PWD$/.test(name);
+  if (!isSecretName(name) || CODE.test(name) || /^(OLD)?PWD$/.test(name)) return false;
+  const words = wordsOf(name);
+  return !SETTING.test(words) && !MEASURE.test(words);
 }

@@ -19,32 +19,32 @@ function startingWith(...choices: RegExp[]): (text: string) => boolean {
 }
 
 const isHead = startingWith(
-  /Exception in thread "/,
+  /Exception in thread "/y,
   // A class's full name, or a nested class in no package.
-  /([a-z][\w$]*\.(?=[a-z\d_$.]*[A-Z])|[A-Z]\w*\$)[\w$.]*(:|\r?$)/,
+  /([a-z][\w$]*\.(?=[a-z\d_$.]*[A-Z])|[A-Z]\w*\$)[\w$.]*(:|\r?$)/y,
 );
 const isFrame = startingWith(
   // Kotlin's and Spock's methods have spaces in their names, and generated ones are very long.
-  /\s+at ([^\s(]+\(|[^\s(.[]+\.[^\s(]+ [^(]+\([\w$ ]+(\.\w+:\d+|Source)\)|[^\s(]{250})/,
+  /\s+at ([^\s(]+\(|[^\s(.[]+\.[^\s(]+ [^(]+\([\w$ ]+(\.\w+:\d+|Source)\)|[^\s(]{250})/y,
   // What the JDK, logback and Log4j print for frames that they leave out.
-  /\s+(\.\.\. ?(\d+ (more|common frames|frames)|suppressed \d)|\[\d+ skipped\])/,
-  /\s+(- (locked|waiting|parking|eliminated) |\(Coroutine )/,
+  /\s+(\.\.\. ?(\d+ (more|common frames|frames)|suppressed \d)|\[\d+ skipped\])/y,
+  /\s+(- (locked|waiting|parking|eliminated) |\(Coroutine )/y,
 );
-const isCause = startingWith(/\s*(Caused by: |Suppressed: |Wrapped by: |\[CIRCULAR REFERENCE)/);
-const isIndentedClass = startingWith(/\s+[a-z]\w*\.[a-z\d_.]*[A-Z][\w$]*(: |\r?$)/);
+const isCause = startingWith(/\s*(Caused by: |Suppressed: |Wrapped by: |\[CIRCULAR REFERENCE)/y);
+const isIndentedClass = startingWith(/\s+[a-z]\w*\.[a-z\d_.]*[A-Z][\w$]*(: |\r?$)/y);
 const MENTION = /[\w.$](Exception|Error|Throwable)(\$\w{1,64})?(: |\r?$)/;
 const EXCEPTION = toBytes("Exception: ");
 
 const isStamped = startingWith(
-  /\[?(\d{4}[-/]\d\d[-/]\d\d[ T]|\d\d[-/]\w{2,3}[-/]\d{4}[ :]|[A-Z][a-z]{2} +\d\d?,? )?\d\d:\d\d:\d\d/,
-  /[A-Z][a-z]{2} \d\d?, \d{4} \d|[IWEF]\d{4} \d|(time|ts|level)=/,
-  /(\[[^\]]*\] | |\[)?(TRACE|DEBUG|INFO|WARN|WARNING|ERROR|SEVERE|FATAL)[ \]]/,
+  /\[?(\d{4}[-/]\d\d[-/]\d\d[ T]|\d\d[-/]\w{2,3}[-/]\d{4}[ :]|[A-Z][a-z]{2} +\d\d?,? )?\d\d:\d\d:\d\d/y,
+  /[A-Z][a-z]{2} \d\d?, \d{4} \d|[IWEF]\d{4} \d|(time|ts|level)=/y,
+  /(\[[^\]]*\] | |\[)?(TRACE|DEBUG|INFO|WARN|WARNING|ERROR|SEVERE|FATAL)[ \]]/y,
   // java.util.logging. A database's message may have a line that begins with "ERROR:".
-  /(INFO|WARNING|SEVERE): /,
+  /(INFO|WARNING|SEVERE): /y,
   // A JSON logger's record, unlike a response that a message quotes, has a level.
-  /\{.*(level|severity)":/,
+  /\{.*(level|severity)":/y,
 );
-const isRestOfMessage = startingWith(/[^\w[]|Caus|nested /);
+const isRestOfMessage = startingWith(/[^\w[]|Caus|nested /y);
 
 function startOf(line: Uint8Array): string {
   const start = line.subarray(0, MAX_LOOK_BYTES);

@@ -81,7 +81,7 @@ Deno.test("a prompt is shown whole, and a secret is masked when it was trimmed",
 
 Deno.test("a crash log, a thread dump and a stack trace keep what is no secret", () => {
   const variables = { DB_PASSWORD: "postgres", PIN: "1234", TOKEN_TTL: "3600", A_SECRET: "admin" };
-  const settings = () => [{ name: "", text: "-Dtoken.header=Accept" }];
+  const settings = () => [{ name: "", text: "-Dtoken.name=Accept" }];
   const masker = new Masker(new Map(Object.entries(variables)), settings);
   const text = `a.BadCredentialsException: Accept was refused after 3600 s
 \tat a.TokenFilter.doFilter(TokenFilter.java:42) ~[auth-credentials-1.2.jar:1.2]
@@ -113,6 +113,7 @@ Deno.test("in a log, a secret that is known only by its look ends where somethin
       "Login{password='«it's»', role='admin'}",
       '{"pin":«1234»,"password":"«a\\"b»","id":7}',
       "<password>«a<b»</password><id>7</id>",
+      "AUTHORIZATION_HEADER=«x»\nDB_PASSWORD_MANAGER=«y»",
       "Cookie: «a=1; b=2»",
       "secret_key_base: «a b=c»\r\nnext",
       "http://a:80,amqp://me:«x/y»@b:5672/z",
