@@ -41,11 +41,9 @@ const engine = loadEngine();
 /** The regular expressions that a TypeScript file has as literals. */
 export function literalsIn(path) {
   const found = [];
-  const visit = (node, parent) => {
-    // trace_lines.ts joins the arguments of `startingWith` into one sticky pattern.
-    const isSticky = parent?.expression?.text === "startingWith";
-    if (ts.isRegularExpressionLiteral(node)) found.push(node.text + (isSticky ? "y" : ""));
-    ts.forEachChild(node, (child) => visit(child, node));
+  const visit = (node) => {
+    if (ts.isRegularExpressionLiteral(node)) found.push(node.text);
+    ts.forEachChild(node, visit);
   };
   visit(ts.createSourceFile(path, readFileSync(path, "utf8"), ts.ScriptTarget.Latest));
   return found;
