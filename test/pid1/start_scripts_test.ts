@@ -94,9 +94,11 @@ testOnce("a dead JVM is noticed behind a script that only idles", async (box) =>
 });
 
 testOnce("startup.timeout limits a script's stay after its background JVM", async (box) => {
-  const text = "APP exit:3 & while :; do sleep 1; done";
+  const text = "APP await:go exit:3 & while :; do sleep 1; done";
   // On a slow machine the limit may pass before the JVM connects, which only makes it try again.
-  const init = start(box, text, { "startup.timeout": 5, "max_failed_invocations": 100 });
+  const init = start(box, text, { "startup.timeout": 8, "max_failed_invocations": 100 });
+  await box.waitUntilReady(init);
+  box.write("go");
   await init.waitFor("the script that ran it stays");
   assert.equal(await init.exit(), 1);
 });
