@@ -1,6 +1,8 @@
 // `wrapper-init check`: every problem, the Java command, and where each setting came from.
 
 import type { Config } from "../config/config.ts";
+import { checkForms } from "../config/form_check.ts";
+import { checkEncodingLines } from "../config/parameter_file.ts";
 import {
   COMMAND_LINE,
   formatPlace,
@@ -17,6 +19,7 @@ import { causeOf } from "../os/libc.ts";
 import { resolve } from "../os/paths.ts";
 import { findProgram } from "../os/spawn.ts";
 import { printable } from "../os/text.ts";
+import { needsRelay } from "../supervisor/child/capture.ts";
 import { queryVersionNow } from "../supervisor/child/version_query.ts";
 import { rehearse } from "../supervisor/launch_plan.ts";
 
@@ -67,6 +70,8 @@ function checkPrograms(config: Config): void {
 
 function reportOn(config: Config): Report {
   checkPrograms(config);
+  checkForms(config, needsRelay(config, config.properties.sendsMail));
+  checkEncodingLines(config);
   if (config.kind === "java" && runsJavaDirectly(config)) checkTypedFiles(config);
   queryVersionNow(config);
   const java = rehearse(config);

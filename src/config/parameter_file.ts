@@ -74,12 +74,6 @@ export function readParameterFile(
     problems.add(optional ? "note" : "error", properties.find(name)!, message);
     return [];
   }
-  // Such a file works, so only `check` shows this.
-  if (content.directive === undefined && content.lines.some(stripComment)) {
-    const message =
-      "it has no encoding line, so it is read as UTF-8. Begin it with #encoding=UTF-8.";
-    problems.add("warning", { file }, message, "DEBUG");
-  }
   // The properties tell the two forms apart where they can; then the encoding line, which 3.6
   // starts with @ and older versions with #.
   const quotable = properties.get(`${name}.quotable`);
@@ -116,6 +110,20 @@ export function readParameterFile(
     }
     return (split ? words : [line]).map(expand);
   });
+}
+
+/** For `check`. Such a file works, so a launch says nothing. */
+export function checkEncodingLines(config: Config): void {
+  const { properties, workingDir, guard, problems } = config;
+  for (const name of ["wrapper.java.additional_file", "wrapper.app.parameter_file"] as const) {
+    const path = properties.get(name);
+    if (path === undefined) continue;
+    const file = resolve(workingDir, path);
+    const content = readTextFile(file, problems, guard?.read);
+    if ("cause" in content || content.directive !== undefined) continue;
+    const message = "it has no encoding line. If it is UTF-8, begin it with #encoding=UTF-8.";
+    problems.add("warning", { file }, message);
+  }
 }
 
 export function isOption(text: string): boolean {

@@ -6,16 +6,13 @@ import { type Classified, classify, fill, suggest } from "./names.ts";
 import { COMMAND_LINE, type Problem, type Problems, quote } from "./problem.ts";
 import type { Definition } from "./reader.ts";
 import { type Name, TABLE, type Table } from "./table.ts";
+import type { Form } from "./table/forms.ts";
 import type { Row } from "./table/row.ts";
 import { UNDECODABLE } from "./text_file.ts";
 import { boolean, level, type ValueType } from "./value_types.ts";
 import { describeUnset } from "./variables.ts";
 
-/**
- * What the init runs: the JVM that a wrapper.conf describes, a java command as it was typed, or any
- * other command.
- */
-export type ChildKind = "conf" | "java" | "command";
+export type ChildKind = Form;
 
 /** Undefined only for a property that has no default. */
 export type Value<N extends Name> =

@@ -36,6 +36,13 @@ export function withFileRights<T>(user: Ids | undefined, action: () => T): T {
   }
 }
 
+/** Runs `action` with the rights of whoever made the file or link at `path`. */
+export function asOwnerOf<T>(path: string, action: () => T): T {
+  const info = linkStat(path);
+  const isForeign = info && info.uid !== effectiveUser();
+  return withFileRights(isForeign ? { ...info, groups: [info.gid] } : undefined, action);
+}
+
 /** The ids of a process, if it runs as another user than the init. */
 export function foreignIdsOf(pid: number): Ids | undefined {
   const status = readSmallFile(`/proc/${pid}/status`) ?? "";

@@ -6,6 +6,7 @@ import { effectiveOptions } from "../../jvm/effective_options.ts";
 import { pathOfUrl } from "../../jvm/manifest_class_path.ts";
 import type { JavaCommand } from "../../jvm/java_command.ts";
 import type { JavaRuntime } from "../../jvm/java_runtime.ts";
+import { asOwnerOf } from "../../os/file_rights.ts";
 import { listFolder, stat } from "../../os/file_system.ts";
 import { readSmallFile, writeNewFile } from "../../os/files.ts";
 import { runToEnd } from "../../supervisor/child/run_to_end.ts";
@@ -54,7 +55,8 @@ export function asksForAot(option: string): boolean {
 /** The classes that the run loaded, and the files that they came from. */
 export function readLoaded(draft: string): { classes: string[]; sources: string[] } {
   const logs = listFolder(draft).filter((name) => name.startsWith("loaded-"));
-  const text = logs.map((name) => readSmallFile(`${draft}/${name}`) ?? "").join("\n");
+  const read = (path: string) => asOwnerOf(path, () => readSmallFile(path)) ?? "";
+  const text = logs.map((name) => read(`${draft}/${name}`)).join("\n");
   // Classes that are made at run time have a slash or two dollar signs in their names.
   const classes = (text.match(/^[^\s/]+(?= source: )/gm) ?? []).filter((name) =>
     !name.includes("$$")

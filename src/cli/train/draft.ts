@@ -4,8 +4,8 @@
 import type { Config } from "../../config/config.ts";
 import { ARCHIVE_NAMES, type CacheRecord, RECORD_NAME, stampOf } from "../../jvm/cache_record.ts";
 import { setMode, setTimes } from "../../os/descriptors.ts";
-import { shareFolder, withFileRights } from "../../os/file_rights.ts";
-import { linkStat, listFolder } from "../../os/file_system.ts";
+import { asOwnerOf, shareFolder } from "../../os/file_rights.ts";
+import { listFolder } from "../../os/file_system.ts";
 import { close, Open, withUmask, writeAll } from "../../os/files.ts";
 import { SystemError } from "../../os/libc.ts";
 import { dirname } from "../../os/paths.ts";
@@ -62,10 +62,8 @@ export function publish(draft: string, record: Omit<CacheRecord, "stamp">): stri
   const folder = dirname(draft);
   const name = ARCHIVE_NAMES[record.kind];
   const archive = `${draft}/${name}`;
-  const { uid, gid } = linkStat(archive) ?? {};
   // Without CAP_FOWNER, only its owner may change a file's mode and time.
-  const owner = uid && gid !== undefined ? { uid, gid, groups: [gid] } : undefined;
-  withFileRights(owner, () =>
+  asOwnerOf(archive, () =>
     withOpen(archive, Open.READ, (fd) => {
       // The image may be run by any user.
       setMode(fd, 0o444);
