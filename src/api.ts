@@ -5,9 +5,9 @@ import { keyOf } from "./config/names.ts";
 import { formatProblem } from "./config/problem.ts";
 import { engine } from "./os/engine.ts";
 import { workingFolder } from "./os/file_system.ts";
-import { NO_FLAGS } from "./supervisor/context.ts";
 import { rehearse } from "./supervisor/launch_plan.ts";
 import { run } from "./supervisor/run.ts";
+import { featuresOf } from "./features/list.ts";
 
 /** What the command line would give beside the file. */
 export interface LoadOptions {
@@ -67,7 +67,7 @@ export function loadConfiguration(file: string, options: LoadOptions = {}): Conf
     folder: workingFolder(),
     environment: entries(engine.host!.variables()),
   });
-  rehearse(config);
+  rehearse(config, featuresOf);
   const errors = config.problems.list("error");
   if (errors.length > 0) throw new ConfigurationError(errors.map(formatProblem));
   const configuration: Configuration = {
@@ -93,5 +93,6 @@ export function loadConfiguration(file: string, options: LoadOptions = {}): Conf
 export function supervise(configuration: Configuration): number {
   const config = loaded.get(configuration);
   if (!config) throw new TypeError("Cannot supervise: not a result of loadConfiguration");
-  return run(config, NO_FLAGS);
+  const flags = { group: false, successCodes: [], warnOnReap: false, verbosity: 0 };
+  return run(config, { ...flags, rewrites: new Map() }, featuresOf);
 }

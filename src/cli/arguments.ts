@@ -1,39 +1,11 @@
 // The command line.
 
 import { quote } from "../config/problem.ts";
-import type { Flags } from "../supervisor/context.ts";
 import { programNamed } from "./first_word.ts";
-import { exitCodeFrom, readOptions, signalFrom, UsageError, variableIn } from "./options.ts";
-
-export const REMOTE_VERBS = [
-  "status",
-  "health",
-  "stop",
-  "restart",
-  "condrestart",
-  "dump",
-  "gc",
-  "pause",
-  "resume",
-] as const;
-/** Those that take what a launch takes. */
-const LAUNCH_VERBS = ["check", "console", "start", "train"] as const;
-const VERBS = [...LAUNCH_VERBS, "jar", ...REMOTE_VERBS] as const;
-
-export type RemoteVerb = (typeof REMOTE_VERBS)[number];
-
-export interface Arguments {
-  verb: (typeof VERBS)[number] | "help" | "version" | undefined;
-  /** What is neither a verb, a flag nor an override: CONF, and the code of `stop`. */
-  operands: string[];
-  overrides: string[];
-  /** What follows `--`, or the command that was given without it. */
-  rest: string[];
-  isJava: boolean;
-  json: boolean;
-  binDir: string | undefined;
-  flags: Flags;
-}
+import { exitCodeFrom, readOptions, signalFrom, variableIn } from "./options.ts";
+import { UsageError } from "../config/problem.ts";
+import type { CommandLine } from "./command_line.ts";
+import { VERBS } from "./verbs.ts";
 
 const OPTIONS = {
   "help": { short: "h" },
@@ -66,11 +38,14 @@ function isOverride(word: string): boolean {
 }
 
 /** Throws a {@link UsageError}. */
-export function parseArguments(args: readonly string[], environment: readonly string[]): Arguments {
+export function parseArguments(
+  args: readonly string[],
+  environment: readonly string[],
+): CommandLine {
   const given: { [name in keyof typeof OPTIONS]?: string[] } = {};
   const operands: string[] = [];
   const overrides: string[] = [];
-  let verb: Arguments["verb"];
+  let verb: string | undefined;
   let rest: string[] = [];
   for (const token of readOptions(args, OPTIONS, "whole")) {
     if (token.kind === "option") {
@@ -79,12 +54,11 @@ export function parseArguments(args: readonly string[], environment: readonly st
     }
     const word = args[token.at];
     const isFirst = !verb && operands.length + overrides.length === 0;
-    const named = isFirst ? VERBS.find((name) => name === word) : undefined;
     if (token.kind === "dashes") rest = args.slice(token.at + 1);
-    else if (named) verb = named;
+    else if (isFirst && Object.hasOwn(VERBS, word)) verb = word;
     else if (isOverride(word)) overrides.push(word);
     else {
-      const launches = !verb || LAUNCH_VERBS.some((name) => name === verb);
+      const launches = !verb || VERBS[verb].group === "launch";
       const program = launches && operands.length === 0 && programNamed(word, environment);
       if (program) {
         rest = [program, ...args.slice(token.at + 1)];
@@ -97,6 +71,8 @@ export function parseArguments(args: readonly string[], environment: readonly st
   // tini's scale starts at 1, for warnings.
   const verbosity = Math.max(0, (Number(variableIn(environment, "TINI_VERBOSITY")) || 1) - 1);
   return {
+    args,
+    environment,
     verb: given.help ? "help" : given.version ? "version" : verb,
     operands,
     overrides,

@@ -22,6 +22,7 @@ import { printable } from "../os/text.ts";
 import { needsRelay } from "../supervisor/child/capture.ts";
 import { queryVersionNow } from "../supervisor/child/version_query.ts";
 import { rehearse } from "../supervisor/launch_plan.ts";
+import { featuresOf } from "../features/list.ts";
 
 interface Setting {
   name: string;
@@ -74,7 +75,7 @@ function reportOn(config: Config): Report {
   checkEncodingLines(config);
   if (config.kind === "java" && runsJavaDirectly(config)) checkTypedFiles(config);
   queryVersionNow(config);
-  const java = rehearse(config);
+  const java = rehearse(config, featuresOf);
   if (java) checkHeapRoom(config, java);
   const order = (problem: Problem) => ["error", "warning", "note"].indexOf(problem.severity);
   const mask = config.masker;

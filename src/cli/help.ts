@@ -1,4 +1,13 @@
-export const HELP = `wrapper-init: a container init that supervises a JVM
+import { type Verb, VERBS } from "./verbs.ts";
+
+function linesOf(group: Verb["group"]): string {
+  return Object.entries(VERBS).filter(([, verb]) => verb.group === group)
+    .map(([name, { usage = "", summary }]) => `  ${`${name} ${usage}`.padEnd(16)} ${summary}`)
+    .join("\n");
+}
+
+export const help = (): string =>
+  `wrapper-init: a container init that supervises a JVM
 
 Usage:
   wrapper-init [flags] CONF [name=value ...] [-- APP_ARG ...]
@@ -9,17 +18,13 @@ Usage:
       Run any command, as tini does.
 
 Put one of these before any of the three forms:
-  check [--json]   Report every problem and print the command. Launch nothing.
-  train            Start the JVM once, and write its start cache to wrapper.init.cache.
-  console          Run in the foreground, which is the default.
-  start            Run detached, and return once the application has started.
+${linesOf("launch")}
 
 Ask the running init, adding its CONF where several are running:
-  wrapper-init status [--json] | health | stop [CODE] | restart | condrestart
-  wrapper-init dump | gc | pause | resume
+${linesOf("remote")}
 
-Print the built-in bridge, to compile against:
-  wrapper-init jar > wrapper.jar
+Other verbs:
+${linesOf("other")}
 
 Flags:
   --bin-dir DIR    Start relative paths at DIR, not at CONF's folder.

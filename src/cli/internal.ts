@@ -2,7 +2,7 @@
 
 import { execChild, execSignal } from "../jvm/exec_helper.ts";
 import { resolveMain } from "../os/resolver_helper.ts";
-import { UsageError } from "./options.ts";
+import { UsageError } from "../config/problem.ts";
 
 /** Returns the exit code. */
 export function internal([name, ...args]: string[]): number {

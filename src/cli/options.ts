@@ -1,7 +1,7 @@
 // Reads options one at a time, in the manner of getopt_long. A parser that takes the whole line at
 // once cannot serve, since the line is ours only up to the word that names the command.
 
-import { quote } from "../config/problem.ts";
+import { quote, UsageError } from "../config/problem.ts";
 import { parseSignal } from "../os/signal_names.ts";
 
 export interface Option {
@@ -14,8 +14,6 @@ export type Token<Name> =
   | { kind: "option"; name: Name; value: string }
   /** `at` is its place among the arguments. Nothing is read past the dashes. */
   | { kind: "word" | "dashes"; at: number };
-
-export class UsageError extends Error {}
 
 /** An option that cannot be read. */
 export class OptionError extends UsageError {

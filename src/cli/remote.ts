@@ -3,11 +3,12 @@
 import { claimedInits, type RunningInit } from "../control/control_address.ts";
 import type { Status } from "../control/status.ts";
 import { sleep } from "../os/clock.ts";
-import { close, writeAll } from "../os/files.ts";
+import { close } from "../os/files.ts";
 import { signalProcess } from "../os/processes.ts";
-import type { Arguments, RemoteVerb } from "./arguments.ts";
-import { exitCodeFrom, UsageError } from "./options.ts";
+import { type CommandLine, print } from "./command_line.ts";
+import { exitCodeFrom } from "./options.ts";
 import { ask, candidates, RemoteError } from "./running_inits.ts";
+import { UsageError } from "../config/problem.ts";
 
 function describe(status: Status): string {
   return [
@@ -34,29 +35,50 @@ function theOneFor(file: string | undefined): RunningInit {
   throw new RemoteError(`no init is running${file ? ` for ${file}` : " here"}${hint}`);
 }
 
-export function remote(verb: RemoteVerb, { operands, overrides, json }: Arguments): number {
-  const rest = [...operands, ...overrides];
+/** Puts `request` to the init that `words` name: a configuration file, or nothing. */
+function askInit(
+  line: CommandLine,
+  request: string,
+  words = [...line.operands, ...line.overrides],
+) {
+  if (words.length > 1) throw new UsageError(`${line.verb} takes at most one configuration file`);
+  const init = theOneFor(words[0]);
+  const reply = ask(init, request);
+  if (!reply.ok) throw new RemoteError(reply.message.replace(/\.$/, ""));
+  return { ...reply, init };
+}
+
+function printStatus(line: CommandLine, inWords: (status: Status) => string): Status {
+  const status = askInit(line, "STATUS").status!;
+  print(`${line.json ? JSON.stringify(status) : inWords(status)}\n`);
+  return status;
+}
+
+export function status(line: CommandLine): number {
+  printStatus(line, describe);
+  return 0;
+}
+
+export function health(line: CommandLine): number {
+  return printStatus(line, verdict).ready ? 0 : 1;
+}
+
+export function sendCommand(line: CommandLine, command: string): number {
+  print(`${askInit(line, command).message}\n`);
+  return 0;
+}
+
+export function stop(line: CommandLine): number {
+  const words = [...line.operands, ...line.overrides];
   // What does not look like a path was meant as the code, and is reported as a bad one.
-  const codeAt = verb === "stop" ? rest.findIndex((word) => !/[./]/.test(word)) : -1;
-  const code = codeAt < 0 ? "" : exitCodeFrom(rest.splice(codeAt, 1)[0]);
-  if (rest.length > 1) throw new UsageError(`${verb} takes at most one configuration file`);
-  const init = theOneFor(rest[0]);
-  const isQuestion = verb === "status" || verb === "health";
-  // No verb starts an init that is not running, so condrestart is another name for restart.
-  const command = verb === "condrestart" ? "restart" : `${verb} ${code}`;
-  const { ok, message, status, fd } = ask(init, isQuestion ? "STATUS" : command);
-  if (!ok) throw new RemoteError(message.replace(/\.$/, ""));
-  const text = !status
-    ? message
-    : json
-    ? JSON.stringify(status)
-    : (verb === "status" ? describe : verdict)(status);
-  writeAll(1, `${text}\n`);
-  // As Tanuki's script does. In a container there is no "after": the client dies with PID 1.
-  if (verb === "stop" && init.pid !== 1) {
-    close(fd);
-    const isListed = () => claimedInits().some((claim) => claim.socket === init.socket);
-    while (signalProcess(init.pid, 0) && isListed()) sleep(10);
-  }
-  return verb === "health" && !status?.ready ? 1 : 0;
+  const codeAt = words.findIndex((word) => !/[./]/.test(word));
+  const code = codeAt < 0 ? "" : exitCodeFrom(words.splice(codeAt, 1)[0]);
+  const { message, fd, init } = askInit(line, `stop ${code}`, words);
+  print(`${message}\n`);
+  // It waits for the end, as Tanuki's script does. In a container the client dies with PID 1.
+  if (init.pid === 1) return 0;
+  close(fd);
+  const isListed = () => claimedInits().some((claim) => claim.socket === init.socket);
+  while (signalProcess(init.pid, 0) && isListed()) sleep(10);
+  return 0;
 }

@@ -1,6 +1,5 @@
 // `wrapper-init start`: runs the init detached, and returns once the application is up.
 
-import type { Config } from "../config/config.ts";
 import { findInits, type RunningInit } from "../control/control_address.ts";
 import { sleep } from "../os/clock.ts";
 import { close, openNull, writeAll } from "../os/files.ts";
@@ -8,11 +7,15 @@ import { inheritedSignals } from "../os/inherited.ts";
 import { waitAny } from "../os/processes.ts";
 import { OWN_PID } from "../os/self.ts";
 import { spawn } from "../os/spawn.ts";
-import { UsageError } from "./options.ts";
 import { ask, candidates, RemoteError } from "./running_inits.ts";
+import { UsageError } from "../config/problem.ts";
+import { type CommandLine, configOf, refuse } from "./command_line.ts";
+import { ownProgram } from "../os/own_program.ts";
 
-/** `argv` runs the same init in the foreground. */
-export function start(config: Config, argv: readonly string[]): number {
+export function start(line: CommandLine): number {
+  const config = configOf(line);
+  const refusal = refuse(config);
+  if (refusal !== undefined) return refusal;
   if (OWN_PID === 1) {
     throw new UsageError("PID 1 cannot detach, since the container would end. Leave out 'start'");
   }
@@ -23,7 +26,7 @@ export function start(config: Config, argv: readonly string[]): number {
   }
   const nothing = openNull();
   const pid = spawn({
-    argv,
+    argv: [...ownProgram(), ...line.args.with(line.args.indexOf("start"), "console")],
     environment: config.invocation.environment,
     signals: inheritedSignals(),
     streams: [nothing, nothing, nothing],

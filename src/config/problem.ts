@@ -62,3 +62,6 @@ export class Problems {
       .map((problem) => ({ ...problem, message: this.conceal(problem.message) }));
   }
 }
+
+/** A mistake on the command line. */
+export class UsageError extends Error {}

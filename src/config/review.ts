@@ -2,11 +2,11 @@
 
 import type { Config } from "./config.ts";
 import { checkLogging } from "./logging_check.ts";
-import { checkReactions } from "./reactions_check.ts";
 import type { Definition } from "./reader.ts";
 import { admitSensitive } from "./sensitive.ts";
 import { mistakesIn, reportYajsw } from "./typing_mistakes.ts";
 import { path } from "./value_types.ts";
+import { checkTimeZone } from "./time_zone.ts";
 
 /** Every typing mistake has one of these characters. Most values have none, and cost no more. */
 const SUSPECT = /[$\\;~"'\s\u00ab-\uffff]|\b[A-Za-z]:\//;
@@ -37,7 +37,7 @@ export function reviewSettings(config: Config, variables: ReadonlyMap<string, De
     if (property.row) proofread(property, property.pattern, property.row.type === path);
   }
   for (const definition of variables.values()) proofread(definition, "set", false);
-  if (all.some(({ pattern }) => /^wrapper\.(event\.|time)/.test(pattern))) checkReactions(config);
+  if (properties.all.has("wrapper.timezone")) checkTimeZone(config);
   const logging = ["wrapper.logfile", "wrapper.init.join_traces", "wrapper.syslog.remote.host"];
   if (logging.some((name) => properties.all.has(name))) checkLogging(config);
   if (all.some(({ status }) => status === "unknown")) reportYajsw(properties.all, problems);

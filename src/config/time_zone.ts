@@ -2,6 +2,7 @@
 
 import { readZone, zonePaths } from "../os/zone_file.ts";
 import type { Config } from "./config.ts";
+import { quote } from "./problem.ts";
 
 /** The old abbreviations that have no file of their own, with the meaning that Java gives them. */
 // deno-fmt-ignore
@@ -59,4 +60,16 @@ export function timeZoneOf(config: Pick<Config, "properties" | "variables">): st
   // A file comes first, in TZDIR too: a name such as EST5EDT would also pass for a rule.
   const tz = variables.get("TZ");
   return tz && (tzOfFile(tz.replace(/^:/, ""), folder) ?? tz);
+}
+
+export function checkTimeZone({ properties, problems, variables }: Config): void {
+  const property = properties.find("wrapper.timezone");
+  const zone = properties.get("wrapper.timezone");
+  if (!property || !zone || isSystemZone(zone) || tzFor(zone, variables.get("TZDIR"))) return;
+  const message =
+    `${
+      quote(property.text)
+    } is no time zone on this machine, so the log and timers use the system's. ` +
+    "Install tzdata and give a name such as Europe/Paris, or give an offset such as UTC+0530.";
+  problems.add("warning", property, message);
 }

@@ -8,12 +8,10 @@ import { addedOptions } from "./added_options.ts";
 import { addBridge, hasLauncher, type LaunchFacts, usesBuiltInBridge } from "./bridge_command.ts";
 import { bridgeTypedCommand, typedJava } from "./bridge_typed.ts";
 import { expandPaths } from "./classpath.ts";
-import { incidentOptions } from "./incident_options.ts";
 import { findJavaProgram, javaProgramName, javaRuntime, versionVariables } from "./java_runtime.ts";
 import { localeFor } from "./locale.ts";
 import { outputEncoding } from "./output_encoding.ts";
 import { reportExposed, sensitiveAmong } from "./sensitive_words.ts";
-import { cacheOptions } from "./start_cache.ts";
 import { checkVersionLimits } from "./version_limits.ts";
 
 export { type LaunchFacts, NO_LAUNCH } from "./bridge_command.ts";
@@ -33,17 +31,31 @@ export interface JavaCommand {
   encoding?: string;
 }
 
+/** What a feature may go by in choosing its options: the user's own, and the JVM's number. */
+export interface PlannedLaunch extends Pick<JavaCommand, "options" | "classpath"> {
+  id: number;
+}
+
+/** Gives the options that the init's features need. They go first, so that the user's win. */
+export type FeatureOptions = (launch: PlannedLaunch) => readonly string[];
+
 /** Reads parameter files and expands wildcards anew. What is wrong goes to `problems`. */
 export function buildJavaCommand(
   config: Config,
   facts: LaunchFacts,
   problems: Problems,
+  featureOptions: FeatureOptions = () => [],
 ): JavaCommand {
   const { properties, kind } = config;
   if (properties.get("wrapper.java.version.min") || properties.get("wrapper.java.version.max")) {
     checkVersionLimits(config, problems);
   }
-  const command = (kind === "conf" ? configuredCommand : typedCommand)(config, facts, problems);
+  const command = (kind === "conf" ? configuredCommand : typedCommand)(
+    config,
+    facts,
+    problems,
+    featureOptions,
+  );
   const runtime = kind === "conf" && javaRuntime(config);
   const changes = [
     ...runtime ? versionVariables(runtime) : [],
@@ -53,14 +65,19 @@ export function buildJavaCommand(
   return { ...command, environment, encoding: outputEncoding(config, command) };
 }
 
-function typedCommand(config: Config, facts: LaunchFacts, problems: Problems): JavaCommand {
+function typedCommand(
+  config: Config,
+  facts: LaunchFacts,
+  problems: Problems,
+  featureOptions: FeatureOptions,
+): JavaCommand {
   const added = addedOptions(config, problems);
   const line = typedJava(config, added);
   const parts = {
     options: line?.typedOptions ?? added,
     classpath: line ? line.classpath ?? ["."] : [],
   };
-  const own = ownOptions(config, facts, parts, problems);
+  const own = featureOptions({ ...parts, id: facts.id });
   return {
     ...bridgeTypedCommand(config, facts, { own, added, line }, problems),
     ...parts,
@@ -73,7 +90,12 @@ function typedCommand(config: Config, facts: LaunchFacts, problems: Problems): J
   };
 }
 
-function configuredCommand(config: Config, facts: LaunchFacts, problems: Problems): JavaCommand {
+function configuredCommand(
+  config: Config,
+  facts: LaunchFacts,
+  problems: Problems,
+  featureOptions: FeatureOptions,
+): JavaCommand {
   const { properties } = config;
   const options = [
     ...addedOptions(config, problems),
@@ -91,7 +113,7 @@ function configuredCommand(config: Config, facts: LaunchFacts, problems: Problem
   return {
     argv: [
       javaProgram(config, problems),
-      ...ownOptions(config, facts, { options, classpath }, problems),
+      ...featureOptions({ options, classpath, id: facts.id }),
       ...options,
       ...inEnvironment ? [] : ["-classpath", fullClasspath],
       ...hidden && !bridged.options.includes(HIDDEN_ARGUMENTS) ? [HIDDEN_ARGUMENTS] : [],
@@ -104,23 +126,6 @@ function configuredCommand(config: Config, facts: LaunchFacts, problems: Problem
     main,
     channelArguments: hidden ? args : [],
   };
-}
-
-/** What the init's own features need. They go first, so that the user's options win. */
-function ownOptions(
-  config: Config,
-  facts: LaunchFacts,
-  parts: Pick<JavaCommand, "options" | "classpath">,
-  problems: Problems,
-): readonly string[] {
-  const { properties, invocation } = config;
-  const usesCache = properties.get("wrapper.init.cache") && !invocation.trainingOptions;
-  return [
-    ...properties.get("wrapper.init.incident.dir") ? incidentOptions(config) : [],
-    ...usesCache
-      ? cacheOptions(config, parts, facts.id, problems)
-      : invocation.trainingOptions ?? [],
-  ];
 }
 
 /** Whether the application's arguments travel over the channel. */

@@ -19,6 +19,7 @@ import {
 } from "./cache_record.ts";
 import { effectiveOptions } from "./effective_options.ts";
 import { javaRuntime } from "./java_runtime.ts";
+import type { PlannedLaunch } from "./java_command.ts";
 
 /** Beside some of these, the cache's options keep the JVM from starting. */
 export const RIVAL_OPTION =
@@ -33,17 +34,15 @@ function warn({ properties }: Config, problems: Problems, cause: string, remedy:
   return [];
 }
 
-/** `parts` are the user's options and classpath, and `id` is the JVM's number. */
 export function cacheOptions(
   config: Config,
-  parts: { options: string[]; classpath: string[] },
-  id: number,
+  launch: PlannedLaunch,
   problems: Problems,
 ): string[] {
   expected = undefined;
   const folder = cacheFolder(config);
   const rival = effectiveOptions({
-    argv: ["java", ...parts.options],
+    argv: ["java", ...launch.options],
     environment: config.environment,
   })
     .find((option) => RIVAL_OPTION.test(option));
@@ -52,7 +51,7 @@ export function cacheOptions(
   }
   const record = readRecord(folder);
   const fault = record
-    ? faultOf(config, record, launchOf(config, parts))
+    ? faultOf(config, record, launchOf(config, launch))
     : stat(`${folder}/${RECORD_NAME}`)
     ? `is damaged: ${RECORD_NAME} cannot be read`
     : "is missing";
@@ -67,7 +66,7 @@ export function cacheOptions(
   const archive = `${folder}/${ARCHIVE_NAMES[record.kind]}`;
   const options = [`-XX:${record.kind === "aot" ? "AOTCache" : "SharedArchiveFile"}=${archive}`];
   // A checksum takes time. It is worth that if the file has been touched, or a JVM may have died of it.
-  if (id > 1 || stampOf(archive) !== record.stamp) options.push("-XX:+VerifySharedSpaces");
+  if (launch.id > 1 || stampOf(archive) !== record.stamp) options.push("-XX:+VerifySharedSpaces");
   if (canConfirmUse(config)) {
     // A JVM that refuses a cache says so in several lines, or in none. One warning replaces them.
     options.push(record.kind === "aot" ? "-Xlog:cds*=off,aot*=off" : "-Xlog:cds*=off");

@@ -48,3 +48,8 @@ export interface Request {
   /** Begins the log line, such as "TERM trapped."; what is done about it follows. */
   cause: string;
 }
+
+/** Whether an event can fire again and again while the life cycle is held. The others wait for it. */
+export function mayRepeat(event: string): boolean {
+  return /^user_|paus|resum|ping|deadlock/.test(event);
+}

@@ -73,13 +73,9 @@ export class Step {
   }
 
   fire(event: string): void {
-    if (this.policy.observed) {
-      this.state.holds++;
-      this.do({ type: "notify", event });
-    }
-    const blocking = this.policy.blocks(event);
-    if (blocking) this.state.holds++;
-    this.do({ type: "fire", event, blocking });
+    const awaitsRelease = this.policy.observed;
+    if (awaitsRelease) this.state.holds++;
+    this.do({ type: "fire", event, awaitsRelease });
   }
 
   /** 0 seconds is no limit. */

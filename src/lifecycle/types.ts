@@ -68,10 +68,8 @@ export interface Policy {
   pingAlertLevel: Level | "NONE";
   onPingTimeout: readonly Request["action"][];
   onDeadlock: readonly Request["action"][];
-  /** Optional parts listen to the events, and must get their turn before the next step. */
+  /** Parts listen to the events, and must get their turn before the next step. */
   observed: boolean;
-  /** The events whose command the life cycle waits for. */
-  blocks(event: string): boolean;
 }
 
 /** What is known about the present child, or the last one. */
@@ -189,9 +187,7 @@ export type Effect =
   /** With `extend`, a timer that already fires later is left alone. */
   | { type: "set_timer"; timer: TimerName; seconds: number; extend?: boolean }
   | { type: "clear_timer"; timer: TimerName }
-  /** A `blocking` one is answered with a release. */
-  | { type: "fire"; event: string; blocking: boolean }
-  /** Tells the optional parts of an event. It is answered with a release. */
-  | { type: "notify"; event: string }
+  /** With `awaitsRelease`, the life cycle waits until the parts have heard it. */
+  | { type: "fire"; event: string; awaitsRelease: boolean }
   | { type: "errand"; errand: Errand }
   | { type: "exit"; code: number };

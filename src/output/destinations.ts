@@ -43,7 +43,7 @@ export class Destinations {
     return fd ? this.console(fd) : this.#outlet("file", () => this.file!);
   }
 
-  syslog(resolver: () => ResolverTools): Outlet {
+  syslog(resolver: ResolverTools): Outlet {
     const properties = this.#properties;
     const host = properties.get("wrapper.syslog.remote.host");
     return this.#outlet(

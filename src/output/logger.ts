@@ -9,38 +9,46 @@ import type { ResolverTools } from "../os/resolver.ts";
 import { printable, toBytes } from "../os/text.ts";
 import { Destinations } from "./destinations.ts";
 import { OutputMask } from "./masking.ts";
-import { RecentLines } from "./recent_lines.ts";
 import { rankOf, type Sink, type SinkName, sinksFor, type Surroundings } from "./routing.ts";
-import type { Write } from "./sink.ts";
-import type { Writer } from "./writer.ts";
+import type { Write, Writer } from "./writer.ts";
 
 /** The init cannot make itself wait, so past this backlog its own messages are counted instead. */
 const MAX_PRESSURE = 16 << 20;
 
-/** Gets whole lines, but for the last. The bytes are reused afterwards. */
-export type Tap = (writer: Writer, bytes: Uint8Array) => void;
+interface Tap {
+  level: Level | "NONE";
+  hear(writer: Writer, bytes: Uint8Array): void;
+}
+
+export interface LoggerOptions {
+  /** Counts the `-v` flags. */
+  verbosity: number;
+  /** Serves a remote syslog host. */
+  resolver: ResolverTools;
+  /** The backlog has shrunk. */
+  onProgress(): void;
+  onLogFileRenamed(path: string): void;
+}
 
 export class Logger {
-  /** The backlog has shrunk. */
-  onProgress: () => void = () => {};
-  onLogFileRenamed: (path: string) => void = () => {};
+  readonly #onProgress: () => void;
   readonly #destinations: Destinations;
   readonly #surroundings: Surroundings;
   readonly #troubles: string[] = [];
   #sinks: Sink[] = [];
   #masker: Config["masker"];
   #outputMask: OutputMask | undefined;
-  #recent: RecentLines | undefined;
   #skipped = 0;
   #skippedInAll = 0;
 
-  /** `verbosity` counts the `-v` flags. `resolver` serves a remote syslog host. */
-  constructor(loop: Loop, config: Config, verbosity: number, resolver: () => ResolverTools) {
+  constructor(loop: Loop, config: Config, options: LoggerOptions) {
+    const { verbosity, resolver } = options;
+    this.#onProgress = options.onProgress;
     // The log file takes its date at once.
     useTimeZone(timeZoneOf(config));
     this.#masker = config.masker;
     this.#destinations = new Destinations(loop, config, {
-      onRename: (path) => this.onLogFileRenamed(path),
+      onRename: options.onLogFileRenamed,
       onTrouble: (message) => this.#troubles.push(message),
       onProgress: () => this.#noteProgress(),
     });
@@ -74,11 +82,6 @@ export class Logger {
     return 1 + Math.min(...this.#sinks.map((sink) => sink.rank));
   }
 
-  /** Something other than a destination wants the children's output. */
-  get isTapped(): boolean {
-    return this.#sinks.some((sink) => !sink.name);
-  }
-
   /** Takes levels and formats from a configuration. The destinations themselves stay as they are. */
   configure(config: Config): void {
     useTimeZone(timeZoneOf(config));
@@ -100,22 +103,13 @@ export class Logger {
     return this.#sinks.some((sink) => rank >= sink.rank && (!name || sink.name === name));
   }
 
-  /**
-   * `tap` gets all that is logged from `level` up, whatever the destinations' levels, until the result
-   * is called. A child that is started meanwhile has its output relayed.
-   */
-  tap(tap: Tap, level: Level = "INFO"): () => void {
-    const write: Write = (writer, bytes) => void (bytes.length > 0 && tap(writer, bytes));
-    this.#sinks = [...this.#sinks, { rank: rankOf(level), write }];
-    return () => this.#sinks = this.#sinks.filter((sink) => sink.write !== write);
-  }
-
-  /** The last lines, which are kept from the first call on. Make that call before the launch. */
-  recentLines(): RecentLines {
-    if (this.#recent) return this.#recent;
-    const recent = new RecentLines();
-    this.tap((writer, bytes) => recent.add(writer, bytes));
-    return this.#recent = recent;
+  /** Replaces the taps. Each gets all that is logged from its level up, whatever the destinations' levels. */
+  setTaps(taps: readonly Tap[]): void {
+    this.#sinks = this.#sinks.filter((sink) => sink.name);
+    for (const { level, hear } of taps) {
+      const write: Write = (writer, bytes) => void (bytes.length > 0 && hear(writer, bytes));
+      this.#sinks.push({ rank: rankOf(level), write });
+    }
   }
 
   /** One of the init's own messages. */
@@ -174,7 +168,7 @@ export class Logger {
       this.#skipped = 0;
     }
     this.#reportTroubles();
-    this.onProgress();
+    this.#onProgress();
   }
 
   /** They are gathered first, since they arise in the middle of a write. */

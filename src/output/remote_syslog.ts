@@ -20,7 +20,7 @@ export class RemoteSyslog implements Transport {
   cause: string | undefined;
   readonly #host: string;
   readonly #port: number;
-  readonly #tools: () => ResolverTools;
+  readonly #tools: ResolverTools;
   readonly #madeAt = now();
   /** The one in use comes first. */
   #addresses: Address[];
@@ -29,7 +29,7 @@ export class RemoteSyslog implements Transport {
   #failedLookUps = 0;
   #lookUpFailure = "no name server has answered yet";
 
-  constructor(host: string, port: number, tools: () => ResolverTools) {
+  constructor(host: string, port: number, tools: ResolverTools) {
     this.name = `syslog at ${host} port ${port}`;
     this.#host = host;
     this.#port = port;
@@ -80,7 +80,7 @@ export class RemoteSyslog implements Transport {
   }
 
   #lookUp(): void {
-    this.#cancelLookUp = resolveHost(this.#tools(), this.#host, this.#port, (result) => {
+    this.#cancelLookUp = resolveHost(this.#tools, this.#host, this.#port, (result) => {
       this.#cancelLookUp = undefined;
       if (typeof result === "string") {
         this.#lookUpFailure = result.replace(/^[^:]*: (.*)\.$/, "$1");

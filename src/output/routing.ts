@@ -8,8 +8,9 @@ import type { Level } from "../lifecycle/actions.ts";
 import type { Loop } from "../os/loop.ts";
 import type { ResolverTools } from "../os/resolver.ts";
 import type { Destinations } from "./destinations.ts";
-import { type Write, writeTo } from "./sink.ts";
+import { writeTo } from "./sink.ts";
 import { syslogFormat } from "./syslog.ts";
+import type { Write } from "./writer.ts";
 
 export type SinkName = "console" | "logfile" | "syslog";
 
@@ -28,7 +29,7 @@ export interface Surroundings {
   loop: Loop;
   destinations: Destinations;
   verbosity: number;
-  resolver(): ResolverTools;
+  resolver: ResolverTools;
 }
 
 type Settings = Pick<Config, "properties" | "kind">;

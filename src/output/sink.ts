@@ -7,14 +7,11 @@ import type { Layout } from "./batches.ts";
 import { characterBoundary, formatNamed } from "./formats.ts";
 import type { Outlet } from "./outlet.ts";
 import { TraceJoiner } from "./traces.ts";
-import type { Format, Writer } from "./writer.ts";
+import type { Format, Write, Writer } from "./writer.ts";
 
 /** The relay passes on a line of over 1 MiB in pieces of about that size. */
 const HUGE_PIECE_BYTES = 1000 << 10;
 const PIECE_BYTES = 128 << 10;
-
-/** Takes whole lines, but for the last. With `isLast`, nothing more comes from this writer. */
-export type Write = (writer: Writer, bytes: Uint8Array, isLast: boolean) => void;
 
 export interface SinkOptions {
   /** JSON, format letters, or a format itself. */

@@ -4,9 +4,8 @@ import type { Loop, Timer } from "../os/loop.ts";
 import { Backlog, NEWLINE } from "./backlog.ts";
 import { eachLine } from "./formats.ts";
 import { appendRecord, recordHead } from "./json.ts";
-import type { Write } from "./sink.ts";
 import { isLogEntry, kindOf, type LineKind, mayGoOn } from "./trace_lines.ts";
-import type { Writer } from "./writer.ts";
+import type { Write, Writer } from "./writer.ts";
 
 /** A longer trace goes on in another record. */
 const MAX_TRACE_BYTES = 64 << 10;

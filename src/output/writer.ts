@@ -22,3 +22,6 @@ export interface Page {
 
 /** `bytes` are whole lines, but for the last, which may go on later. */
 export type Format = (page: Page, writer: Writer, bytes: Uint8Array) => void;
+
+/** Takes whole lines, but for the last. With `isLast`, nothing more comes from this writer. */
+export type Write = (writer: Writer, bytes: Uint8Array, isLast: boolean) => void;

@@ -5,18 +5,14 @@ import { Signal } from "../os/signal_names.ts";
 import type { Sweeper } from "./child/sweeper.ts";
 import type { Context } from "./context.ts";
 import { runErrand } from "./errands.ts";
-import type { Part } from "./part.ts";
-import type { Reactions } from "./reactions/reactions.ts";
-import type { StateFiles } from "./state_files.ts";
 import type { Timeouts } from "./timeouts.ts";
+import type { MainChild } from "./child/main_child.ts";
 
 /** Each child's last output is taken whatever the backlog, so past this the next one has to wait. */
 const MAX_PRESSURE_AT_LAUNCH = 4 << 20;
 
 interface Tools extends Context {
-  readonly files: StateFiles;
-  readonly parts: readonly Part[];
-  readonly reactions: Reactions;
+  readonly child: MainChild;
   readonly sweeper: Sweeper;
   readonly timeouts: Timeouts;
 }
@@ -33,12 +29,12 @@ export class Effects {
   }
 
   carryOut(effect: Outward): void {
-    const { child, config, files, flags, logger, reactions, sweeper, timeouts } = this.#tools;
+    const { child, config, flags, logger, sweeper, timeouts } = this.#tools;
     switch (effect.type) {
       case "log":
         return logger.log(effect.level, effect.text);
       case "send":
-        return child.link?.send(effect.message);
+        return effect.message === "ping" ? child.access?.ping() : child.link?.send(effect.message);
       case "send_pause":
         return child.link?.sendPause(effect.paused, effect.origin);
       case "signal_stop":
@@ -62,13 +58,9 @@ export class Effects {
       case "clear_timer":
         return timeouts.clear(effect.timer);
       case "fire":
-        // So that the command finds them up to date.
-        files.update(child.pid);
-        return reactions.fire(effect.event, effect.blocking);
-      case "notify":
-        return this.#notify(effect.event);
+        return effect.awaitsRelease ? this.#fire(effect.event) : undefined;
       case "errand":
-        return runErrand(effect.errand, this.#tools);
+        return runErrand(effect.errand, this.#tools, child);
     }
   }
 
@@ -81,7 +73,7 @@ export class Effects {
   }
 
   /** The state machine waits for the release, so that a part can take a hold first. */
-  #notify(event: string): void {
+  #fire(event: string): void {
     try {
       for (const part of this.#tools.parts) part.onEvent?.(event);
     } finally {

@@ -1,14 +1,14 @@
 // Carries out the actions that leave the life cycle as it is.
 
-import { Code } from "../jvm/protocol.ts";
 import type { Errand } from "../lifecycle/actions.ts";
 import { sleep } from "../os/clock.ts";
 import { crash } from "../os/processes.ts";
 import type { Context } from "./context.ts";
-import { statistics, statusOf } from "./health/report.ts";
+import { statistics } from "./health/report.ts";
+import type { MainChild } from "./child/main_child.ts";
 
-export function runErrand(errand: Errand, context: Context): void {
-  const { logger, child } = context;
+export function runErrand(errand: Errand, context: Context, child: MainChild): void {
+  const { logger } = context;
   switch (errand.type) {
     case "dump":
       return child.dump();
@@ -16,11 +16,11 @@ export function runErrand(errand: Errand, context: Context): void {
       child.signal(errand.signal);
       return;
     case "gc":
-      return child.link?.channel.send(Code.GC, "0");
+      return child.access?.collect();
     case "stats":
       return logger.log(
         "STATUS",
-        statistics(statusOf(context, child), context.config.kind === "command" ? "command" : "JVM"),
+        statistics(context.status(), context.config.kind === "command" ? "command" : "JVM"),
       );
     case "log_level":
       logger.setLevel(errand.sink, errand.level);

@@ -1,7 +1,6 @@
 // Whether a configuration can be launched, and loading it anew for a restart.
 
 import { type Config, loadConfig } from "../config/config.ts";
-import { checkProbes } from "../config/probes.ts";
 import { formatProblem, levelOf, type Problem, type Problems } from "../config/problem.ts";
 import {
   buildJavaCommand,
@@ -12,27 +11,39 @@ import {
 import { withFileRights } from "../os/file_rights.ts";
 import type { Logger } from "../output/logger.ts";
 import { applyProcessSettings, checkProcessSettings } from "./child/process_settings.ts";
+import type { Feature, FeatureList } from "./feature.ts";
 
 /** Adds the problems that no single value shows, such as a user who does not exist. */
-export function checkSettings(config: Config): void {
+export function checkSettings(config: Config, features: readonly Feature[]): void {
   checkProcessSettings(config, config.problems);
-  const names = [...config.properties.all.keys()];
-  if (names.some((name) => name.startsWith("wrapper.init.probe."))) {
-    checkProbes(config.properties, config.problems);
-  }
+  for (const feature of features) feature.check?.(config);
 }
 
-/** The jars, folders and caches that a command names are looked at with the rights of its JVM. */
-export function buildAsUser(config: Config, facts: LaunchFacts, problems: Problems): JavaCommand {
-  const build = () => buildJavaCommand(config, facts, problems);
+/** The Java command, with the features' options. */
+export function javaCommandWith(
+  features: readonly Feature[],
+  config: Config,
+  facts: LaunchFacts,
+  problems: Problems,
+): JavaCommand {
+  const build = () =>
+    buildJavaCommand(
+      config,
+      facts,
+      problems,
+      (launch) =>
+        features.flatMap((feature) => feature.jvmOptions?.(config, launch, problems) ?? []),
+    );
+  // The jars, folders and caches that it names are looked at with the rights of its JVM.
   return config.guard ? withFileRights(config.guard.user, build) : build();
 }
 
 /** Adds what only building the command shows, such as a missing java, to the problems. */
-export function rehearse(config: Config): JavaCommand | undefined {
-  checkSettings(config);
+export function rehearse(config: Config, featuresOf: FeatureList): JavaCommand | undefined {
+  const features = featuresOf(config);
+  checkSettings(config, features);
   const isJvm = config.kind !== "command" && config.complete;
-  return isJvm ? buildAsUser(config, NO_LAUNCH, config.problems) : undefined;
+  return isJvm ? javaCommandWith(features, config, NO_LAUNCH, config.problems) : undefined;
 }
 
 export function logProblems(logger: Logger, problems: readonly Problem[]): void {
@@ -43,10 +54,10 @@ export function logProblems(logger: Logger, problems: readonly Problem[]): void 
 }
 
 /** The new configuration, or the old one if the new is unusable. */
-export function reload(old: Config, logger: Logger): Config {
+export function reload(old: Config, logger: Logger, featuresOf: FeatureList): Config {
   logger.log("STATUS", "Reloading Wrapper configuration...");
   const config = loadConfig(old.invocation, old);
-  rehearse(config);
+  rehearse(config, featuresOf);
   if (config.problems.list("error").length === 0) applyProcessSettings(config, config.problems);
   const errors = config.problems.list("error");
   for (const error of errors) logger.log("ERROR", formatProblem(error));

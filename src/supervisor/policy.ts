@@ -3,7 +3,6 @@
 import type { Config } from "../config/config.ts";
 import type { Properties } from "../config/properties.ts";
 import type { Policy } from "../lifecycle/types.ts";
-import { blocksOn } from "./reactions/reactions.ts";
 
 const LAUNCHERS = /^org\.tanukisoftware\.wrapper\.Wrapper(Simple|Jar|StartStop)App$/;
 
@@ -64,6 +63,5 @@ export function policyOf(config: Config, observed: boolean): Policy {
     onPingTimeout: get("wrapper.ping.timeout.action"),
     onDeadlock: get("wrapper.check.deadlock.action"),
     observed,
-    blocks: (event) => blocksOn(properties, event),
   };
 }

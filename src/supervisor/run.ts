@@ -6,11 +6,12 @@ import type { Timer } from "../os/loop.ts";
 import { describeFault } from "../os/memory_shortage.ts";
 import { OWN_PID } from "../os/self.ts";
 import { graceSeconds } from "./child/sweeper.ts";
-import type { Flags } from "./context.ts";
+import type { FeatureList, Flags } from "./feature.ts";
 import { Controls } from "./controls.ts";
 import { DEFAULT_STOP_SECONDS, stopByHand } from "./last_resort.ts";
 import { setUp } from "./set_up.ts";
 import { Supervisor } from "./supervisor.ts";
+import { TerminationLog } from "../output/termination_log.ts";
 
 /** EX_SOFTWARE of sysexits.h. */
 const INTERNAL_ERROR = 70;
@@ -22,34 +23,25 @@ const CLIENT_GRACE_MS = 200;
 const HURRIED_FLUSH_MS = 100;
 const DEFAULT_FLUSH_SECONDS = 15;
 
-/**
- * Supervises until the end, and returns the exit code. `config` must have no errors. `attach` is
- * called before anything happens.
- */
-export function run(
-  config: Config,
-  flags: Flags,
-  attach?: (supervisor: Supervisor) => void,
-): number {
-  const supervisor = new Supervisor(config, flags);
-  attach?.(supervisor);
-  return new Run(supervisor).toTheEnd();
+/** Supervises until the end, and returns the exit code. `config` must have no errors. */
+export function run(config: Config, flags: Flags, featuresOf: FeatureList): number {
+  return new Run(new Supervisor(config, flags, featuresOf)).toTheEnd();
 }
 
 class Run {
   readonly #supervisor: Supervisor;
   readonly #controls: Controls;
+  /** It is made before the launch, so that it can tell what the application has written. */
+  readonly #terminationLog: TerminationLog;
   #errors = 0;
   #firstError: string | undefined;
   /** Ends the wait for an orderly stop that an internal error may have broken. */
-  #distrust: Timer | undefined;
+  #giveUpTimer: Timer | undefined;
 
   constructor(supervisor: Supervisor) {
     this.#supervisor = supervisor;
-    this.#controls = new Controls(supervisor, {
-      request: (request) => supervisor.request(request),
-      status: () => supervisor.health.status(),
-    });
+    this.#controls = new Controls(supervisor);
+    this.#terminationLog = new TerminationLog(supervisor.config);
   }
 
   toTheEnd(): number {
@@ -63,8 +55,8 @@ class Run {
       if (supervisor.config.properties.get("wrapper.test.no_jvm")) return this.#leave(0, "");
       this.#guard(() => this.#begin());
       this.#turnUntil(() => supervisor.exitCode !== undefined);
-      this.#guard(() => this.#controls.closeFiles());
-      this.#endEventCommands();
+      this.#guard(() => this.#controls.closeCommandFile());
+      this.#finishParts();
       const code = this.#errors > 0 ? INTERNAL_ERROR : supervisor.exitCode!;
       return this.#leave(code, this.#firstError ?? supervisor.state.reason);
     } catch (error) {
@@ -81,7 +73,7 @@ class Run {
     if (supervisor.config.kind !== "command") supervisor.takeSignals();
     this.#guard(() => this.#controls.openCommandFile(true));
     supervisor.dispatch({ type: "begin" });
-    this.#controls.openTheRest(supervisor.files.anchor);
+    this.#controls.openTheRest();
   }
 
   #guard(action: () => void): void {
@@ -95,13 +87,13 @@ class Run {
   #onError(error: unknown): void {
     if (++this.#errors > MAX_INTERNAL_ERRORS) throw error;
     const { logger, loop, config: { properties } } = this.#supervisor;
-    this.#distrust ??= loop.timer(() => {
+    this.#giveUpTimer ??= loop.timer(() => {
       this.#errors = MAX_INTERNAL_ERRORS;
       throw error;
     });
     const seconds = (properties.get("wrapper.shutdown.timeout") || DEFAULT_STOP_SECONDS) +
       properties.get("wrapper.jvm_exit.timeout") + SPARE_SECONDS;
-    this.#distrust.setWithin(1000 * seconds);
+    this.#giveUpTimer.setWithin(1000 * seconds);
     const text = describeFault(error);
     this.#firstError ??= text;
     logger.log("FATAL", text);
@@ -127,15 +119,15 @@ class Run {
     alarm.clear();
   }
 
-  /** Those that do not block would die with PID 1, so they get the descendants' grace period. */
-  #endEventCommands(): void {
+  /** Event commands and mails would die with PID 1, so they get the descendants' grace period. */
+  #finishParts(): void {
     const supervisor = this.#supervisor;
-    const { reactions, parts, reaper, sweeper, config } = supervisor;
+    const { parts, reaper, sweeper, config } = supervisor;
     const end = now() + 1000 * graceSeconds(config);
-    const isIdle = () => reactions.isIdle && parts.every((part) => part.isIdle ?? true);
+    const isIdle = () => parts.every((part) => part.isIdle ?? true);
     this.#turnUntil(() => isIdle() || supervisor.state.hurried, () => end);
-    if (!reactions.isIdle) sweeper.hurry();
-    reactions.abandon();
+    if (!isIdle()) sweeper.hurry();
+    for (const part of parts) part.abandon?.();
     reaper.spared.clear();
     let swept = false;
     sweeper.start(() => swept = true);
@@ -146,18 +138,15 @@ class Run {
     const supervisor = this.#supervisor;
     const { logger, relay, flags } = supervisor;
     const code = flags.successCodes.includes(rawCode) ? 0 : rawCode;
-    this.#distrust?.clear();
+    this.#giveUpTimer?.clear();
     for (const stream of relay.streams) stream.close();
-    const trouble = code !== 0 && supervisor.files.terminationLog.write(reason, code);
+    const trouble = code !== 0 && this.#terminationLog.write(reason, code);
     if (trouble) logger.log("WARN", trouble);
     logger.log("STATUS", "<-- Wrapper Stopped");
     this.#flush();
     const end = now() + CLIENT_GRACE_MS;
     this.#turnUntil(() => OWN_PID !== 1 || !this.#controls.socket?.hasClients, () => end);
-    const { parts, files, health, child } = supervisor;
-    for (const part of new Set([...parts, files, health, this.#controls, child, logger])) {
-      part.close?.();
-    }
+    for (const part of [...supervisor.parts, this.#controls, logger]) part.close?.();
     return code;
   }
 

@@ -12,41 +12,42 @@ import { VERSION } from "../version.ts";
 import { applyProcessSettings } from "./child/process_settings.ts";
 import { describeLimits } from "./child/ulimits.ts";
 import { checkSettings } from "./launch_plan.ts";
-import type { Supervisor } from "./supervisor.ts";
+import type { Context } from "./context.ts";
 
 /** With fewer, the init could launch a child and then be unable to hear a command. */
 const DESCRIPTORS_NEEDED = 14;
 
-type Needs = Pick<Supervisor, "config" | "flags" | "logger" | "child" | "files" | "health">;
-
 /** Returns why the init cannot start, if it cannot. */
-export function setUp({ config, flags, logger, child, files, health }: Needs): string | undefined {
+export function setUp(context: Context): string | undefined {
+  const { config, flags, logger, parts } = context;
   if (flags.parentDeathSignal) signalOnParentDeath(flags.parentDeathSignal);
   const umask = config.properties.get("wrapper.umask");
   if (umask !== undefined) setUmask(umask);
   logger.log("STATUS", "--> Wrapper Started as Console");
   logger.log("DEBUG", `wrapper-init ${VERSION}, pid ${OWN_PID}`);
   const hasProperties = config.properties.all.size > 0;
-  const refusal = hasProperties ? limitProcess({ config, logger }) : undefined;
-  child.report(config.problems.list().filter((problem) => formatProblem(problem) !== refusal));
+  const refusal = hasProperties ? limitProcess(context) : undefined;
+  context.report(config.problems.list().filter((problem) => formatProblem(problem) !== refusal));
   if (hasProperties && wantsDumps(config)) logDumps(config, logger);
   if (refusal) return refusal;
   try {
     if (config.kind === "conf" || config.properties.find("wrapper.working.dir")) {
       changeFolder(config.workingDir);
     }
-    health.open();
+    for (const part of parts) {
+      const refusal = part.open?.();
+      if (refusal) return refusal;
+    }
   } catch (error) {
     if (error instanceof SystemError) return `${error.message}.`;
     throw error;
   }
-  return files.conflict();
 }
 
 /** Applies the limits and the CPUs. Returns why the init cannot start, if it cannot. */
-function limitProcess({ config, logger }: Pick<Needs, "config" | "logger">): string | undefined {
+function limitProcess({ config, features, logger }: Context): string | undefined {
   const { problems, properties } = config;
-  checkSettings(config);
+  checkSettings(config, features);
   if (problems.list("error").length === 0) applyProcessSettings(config, problems);
   const error = problems.list("error").at(-1);
   if (error) return formatProblem(error);

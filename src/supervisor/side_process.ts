@@ -1,45 +1,57 @@
-// A short-lived process beside the main child, such as a probe's command.
+// A short-lived process beside the main child, such as a probe's or an event's command.
 
 import { close, openNull } from "../os/files.ts";
 import { type Ending, signalGroup, signalProcess } from "../os/processes.ts";
 import { Signal } from "../os/signal_names.ts";
-import type { ChildOptions, Context } from "./context.ts";
+import { startCaptured, type Started } from "./child/capture.ts";
+import type { Context } from "./context.ts";
+import type { SideProcess, SideProcessOptions } from "./feature.ts";
+import { writablePart } from "../os/file_rights.ts";
 
-export interface SideProcess {
-  pid: number;
-  /** Kills its whole group. Does nothing once it has ended. */
-  kill(): void;
-}
-
-/**
- * It leads its own group, and the sweep between two children spares it. A standard stream that
- * `options` leaves out is /dev/null. Throws a `SystemError`.
- */
-export function startSide(
-  context: Pick<Context, "reaper" | "spawn">,
-  options: ChildOptions,
+export function startSideProcess(
+  context: Context,
+  { logAs, ...given }: SideProcessOptions,
   onEnd: (ending: Ending) => void,
 ): SideProcess {
-  const { reaper } = context;
   const nothing = openNull();
-  const streams = [...options.streams ?? []];
-  if (nothing >= 0) { for (const fd of [0, 1, 2]) streams[fd] ??= nothing; }
-  let pid: number;
+  const options = { leads: "group" as const, ...given, streams: [...given.streams ?? []] };
+  if (nothing >= 0) { for (const fd of logAs ? [0] : [0, 1, 2]) options.streams[fd] ??= nothing; }
+  let started: Started;
   try {
-    pid = context.spawn({ leads: "group", ...options, streams });
+    started = logAs
+      ? startCaptured(context, logAs, options)
+      : { pid: context.spawn(options), streams: [] };
   } finally {
     if (nothing >= 0) close(nothing);
   }
+  const { pid, streams } = started;
   let isRunning = true;
-  reaper.spared.add(pid);
-  reaper.expect(pid, {
+  context.reaper.spared.add(pid);
+  context.reaper.expect(pid, {
     onEnd(ending) {
       isRunning = false;
-      onEnd(ending);
+      try {
+        for (const stream of streams) stream.drain();
+      } finally {
+        onEnd(ending);
+      }
     },
   });
   const kill = () => {
     if (isRunning && !signalGroup(pid, Signal.KILL)) signalProcess(pid, Signal.KILL);
   };
   return { pid, kill };
+}
+
+/** Starts the second process, which resolves a host name. */
+export function startResolver(
+  context: Context,
+  argv: readonly string[],
+  stdout: number,
+): SideProcess {
+  const { guard, invocation: { environment } } = context.config;
+  // A program that the application can replace must not run as root.
+  const asInit = !guard || writablePart(argv[0], guard.user) === undefined;
+  const options = { argv, environment, streams: [undefined, stdout], asInit };
+  return startSideProcess(context, options, () => {});
 }

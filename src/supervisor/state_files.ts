@@ -5,9 +5,8 @@ import { readSmallFile } from "../os/files.ts";
 import { resolve } from "../os/paths.ts";
 import { OWN_PID } from "../os/self.ts";
 import { StateFile } from "../output/state_file.ts";
-import { TerminationLog } from "../output/termination_log.ts";
-import type { Context } from "./context.ts";
-import { initStateOf, jvmStateOf } from "./health/report.ts";
+import type { Feature, Host, Part, Transition } from "./feature.ts";
+import { watchAnchor } from "../control/anchor_file.ts";
 
 const NAMES = [
   "wrapper.pidfile",
@@ -21,16 +20,20 @@ const NAMES = [
 
 type FileName = (typeof NAMES)[number];
 
-export class StateFiles {
-  /** It is made before the launch, so that it can tell what the application has written. */
-  readonly terminationLog: TerminationLog;
-  readonly #context: Pick<Context, "config" | "state" | "logger">;
-  readonly #files = new Map<FileName, StateFile>();
+export const STATE_FILES: Feature = { start: (host) => new StateFiles(host) };
 
-  constructor(context: Pick<Context, "config" | "state" | "logger">) {
-    this.#context = context;
-    const { properties, workingDir } = context.config;
-    this.terminationLog = new TerminationLog(context.config);
+class StateFiles implements Part {
+  readonly #host: Host;
+  readonly #files = new Map<FileName, StateFile>();
+  #anchorWatch: { close(): void } | undefined;
+
+  constructor(host: Host) {
+    this.#host = host;
+  }
+
+  open(): string | undefined {
+    const host = this.#host;
+    const { properties, workingDir } = host.config;
     for (const name of NAMES) {
       const path = properties.get(name);
       if (path === undefined) continue;
@@ -38,38 +41,50 @@ export class StateFiles {
         path: resolve(workingDir, path),
         umask: properties.get(`${name}.umask`),
         group: properties.get(`${name}.group`) ?? properties.get("wrapper.group"),
-        onTrouble: (message) => context.logger.log("WARN", `${name}: ${message}`),
+        onTrouble: (message) => host.logger.log("WARN", `${name}: ${message}`),
       });
       this.#files.set(name, file);
     }
+    return this.#conflict();
   }
 
-  /** The anchor file's path, if it could be created. */
-  get anchor(): string | undefined {
+  onStep({ event, after }: Transition): void {
+    this.#update();
+    if (event.type === "begin") this.#watchAnchor();
+    if (after.phase !== "done") return;
+    this.#anchorWatch?.close();
+    this.#anchorWatch = undefined;
+  }
+
+  #watchAnchor(): void {
+    const host = this.#host;
     const file = this.#files.get("wrapper.anchorfile");
-    return file?.failed ? undefined : file?.path;
+    if (!file || file.failed) return;
+    const seconds = host.config.properties.get("wrapper.anchorfile.poll_interval");
+    this.#anchorWatch = watchAnchor(host.loop, file.path, seconds, () => {
+      host.request({ action: { type: "shutdown" }, origin: "init", cause: "Anchor file deleted." });
+    });
   }
 
   /** Why this init must not start. A pid file that a killed container left is no reason. */
-  conflict(): string | undefined {
+  #conflict(): string | undefined {
     const file = this.#files.get("wrapper.pidfile");
-    if (!file || !this.#context.config.properties.get("wrapper.pidfile.strict")) return undefined;
+    if (!file || !this.#host.config.properties.get("wrapper.pidfile.strict")) return undefined;
     const pid = Number(readSmallFile(file.path));
     if (pid === OWN_PID || !findInits().some((init) => init.pid === pid)) return undefined;
     return `${file.path} belongs to the init with pid ${pid}, which still runs.  Stop that first.`;
   }
 
-  update(jvmPid: number | undefined): void {
-    if (this.#files.size === 0) return;
-    const { state } = this.#context;
+  #update(): void {
+    const { state, jvmState, jvmPid, jvmId } = this.#host.status();
     const contents: Record<FileName, string | number | undefined> = {
       "wrapper.pidfile": OWN_PID,
       "wrapper.lockfile": OWN_PID,
       "wrapper.anchorfile": OWN_PID,
-      "wrapper.statusfile": initStateOf(state),
-      "wrapper.java.pidfile": jvmPid,
-      "wrapper.java.idfile": state.id || undefined,
-      "wrapper.java.statusfile": jvmStateOf(state),
+      "wrapper.statusfile": state,
+      "wrapper.java.pidfile": jvmPid ?? undefined,
+      "wrapper.java.idfile": jvmId || undefined,
+      "wrapper.java.statusfile": jvmState,
     };
     for (const [name, file] of this.#files) {
       file.set(contents[name] === undefined ? undefined : `${contents[name]}\n`);

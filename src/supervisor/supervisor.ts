@@ -15,78 +15,102 @@ import { catchSignals, readSignals } from "../os/signals.ts";
 import { spawn } from "../os/spawn.ts";
 import { Logger } from "../output/logger.ts";
 import { Relay } from "../output/relay.ts";
-import type { ChildOptions, Context, Flags, Observer } from "./context.ts";
 import { Effects } from "./effects.ts";
-import { Health } from "./health/health.ts";
-import { resolverTools } from "./host_lookup.ts";
-import { reload } from "./launch_plan.ts";
-import { attachJavaParts } from "./child/java_parts.ts";
+import { logProblems, reload } from "./launch_plan.ts";
+import { javaPart } from "./child/java_parts.ts";
 import { MainChild } from "./child/main_child.ts";
 import { policyOf } from "./policy.ts";
 import { Reaper } from "./child/reaper.ts";
-import { Reactions } from "./reactions/reactions.ts";
-import { StateFiles } from "./state_files.ts";
 import { Sweeper } from "./child/sweeper.ts";
 import { withChildUser } from "./child/user.ts";
-import type { Part } from "./part.ts";
 import { Timeouts } from "./timeouts.ts";
+import type { Context } from "./context.ts";
+import type {
+  ChildOptions,
+  Feature,
+  FeatureList,
+  Finding,
+  Flags,
+  Part,
+  SideProcess,
+  SideProcessOptions,
+} from "./feature.ts";
+import { formatProblem, type Problem } from "../config/problem.ts";
+import type { Status } from "../control/status.ts";
+import type { Ending } from "../os/processes.ts";
+import type { ResolverTools } from "../os/resolver.ts";
+import { statusOf } from "./health/report.ts";
+import { startResolver, startSideProcess } from "./side_process.ts";
 
 export class Supervisor implements Context {
   config: Config;
+  features: readonly Feature[] = [];
+  readsOutput = false;
   state: State = INITIAL_STATE;
   /** Set once the life cycle is over. */
   exitCode: number | undefined;
   readonly flags: Flags;
-  readonly inheritedSignals: InheritedSignals = inheritedSignals();
+  readonly #inheritedSignals: InheritedSignals = inheritedSignals();
   readonly loop: Loop = new Loop();
   readonly logger: Logger;
   readonly relay: Relay;
   readonly reaper: Reaper;
   readonly child: MainChild;
-  readonly reactions: Reactions;
-  readonly health: Health;
   readonly sweeper: Sweeper;
-  readonly files: StateFiles;
   readonly parts: Part[] = [];
+  readonly resolver: ResolverTools = {
+    loop: this.loop,
+    start: (argv, stdout) => startResolver(this, argv, stdout),
+  };
   readonly timeouts: Timeouts = new Timeouts(this);
   readonly #effects: Effects = new Effects(this);
   readonly #signals: number;
   readonly #meanings: SignalMeanings;
   readonly #queue: Event[] = [];
-  readonly #observers: Observer[] = [];
-  #policy: Policy;
+  readonly #featuresOf: FeatureList;
+  readonly #started = new Set<Feature>();
+  readonly #reported = new Set<string>();
+  #policy!: Policy;
   #dispatching = false;
 
-  constructor(config: Config, flags: Flags) {
+  constructor(config: Config, flags: Flags, featuresOf: FeatureList) {
     const pipes = catchSignals();
     this.config = config;
     this.flags = flags;
-    this.#policy = policyOf(config, false);
+    this.#featuresOf = featuresOf;
     this.#signals = pipes.others;
     this.#meanings = new SignalMeanings(flags.rewrites);
     // Before the reaper: after Ctrl-C, the INT must be known before the JVM's death of it is.
     this.loop.watch(pipes.others, POLLIN, () => this.takeSignals());
-    this.reaper = new Reaper(this.loop, pipes.children);
-    this.logger = new Logger(this.loop, config, flags.verbosity, () => resolverTools(this));
+    this.reaper = new Reaper(this.loop, pipes.children, {
+      onOrphan: (pid) =>
+        this.logger.log(
+          flags.warnOnReap ? "WARN" : "DEBUG",
+          `Reaped zombie process with pid=${pid}`,
+        ),
+      onReaped: (anyLeft) => this.sweeper.onReaped(anyLeft),
+    });
+    this.logger = new Logger(this.loop, config, {
+      verbosity: flags.verbosity,
+      resolver: this.resolver,
+      onProgress: () => {
+        this.relay.applyPressure();
+        this.child.link?.applyPressure();
+        this.#effects.finishSweep();
+      },
+      // The log file may roll before there is a child.
+      onLogFileRenamed: (path) => this.child?.link?.sendLogFile(path),
+    });
     this.relay = new Relay(this.loop, this.logger);
     this.child = new MainChild(this);
-    this.reactions = new Reactions(this);
     this.sweeper = new Sweeper(this);
-    this.files = new StateFiles(this);
-    this.health = new Health(this);
-    this.reaper.onOrphan = (pid) =>
-      this.logger.log(flags.warnOnReap ? "WARN" : "DEBUG", `Reaped zombie process with pid=${pid}`);
-    this.logger.onProgress = () => {
-      this.relay.applyPressure();
-      this.child.link?.applyPressure();
-      this.#effects.finishSweep();
-    };
-    if (config.kind !== "command") attachJavaParts(this);
+    this.parts.push(this.child);
+    if (config.kind !== "command") this.parts.push(javaPart(this));
+    this.#startFeatures();
   }
 
   /** An event that arises while another is being handled waits for its turn. */
   dispatch(event: Event): Effect[] {
-    if (event.type === "request") this.parts.forEach((part) => part.onRequest?.(event));
     this.#queue.push(
       event.type === "pong" ? { ...event, seconds: this.timeouts.pingSeconds } : event,
     );
@@ -109,33 +133,45 @@ export class Supervisor implements Context {
         this.state = state;
         first ??= effects;
         const step = { event: next, before, after: state, effects };
-        for (const observer of this.#observers) attempt(() => observer(step));
+        for (const part of this.parts) if (part.onStep) attempt(() => part.onStep!(step));
         for (const effect of effects) attempt(() => this.#carryOut(effect));
       }
     } finally {
       this.#dispatching = false;
     }
-    this.files.update(this.child.pid);
     this.#effects.finishSweep();
     if (errors.length > 0) throw errors[0];
     return first!;
   }
 
-  observe(observer: Observer): void {
-    this.#observers.push(observer);
-  }
-
-  attach(part: Part): void {
-    this.parts.push(part);
-    this.#updatePolicy();
-  }
-
-  hold(seconds: number): () => void {
+  hold(seconds = Infinity): () => void {
     return this.timeouts.hold(seconds);
   }
 
+  status(): Status {
+    return statusOf(this, this.child);
+  }
+
+  excuse(): string | undefined {
+    return this.parts.map((part) => part.excuse?.()).find(Boolean);
+  }
+
+  fail(finding: Finding): void {
+    for (const part of this.parts) part.onFailure?.(finding);
+  }
+
+  report(problems: readonly Problem[]): void {
+    const fresh = problems.filter((problem) => !this.#reported.has(formatProblem(problem)));
+    for (const problem of fresh) this.#reported.add(formatProblem(problem));
+    if (fresh.length > 0) logProblems(this.logger, fresh);
+  }
+
+  startSideProcess(options: SideProcessOptions, onEnd: (ending: Ending) => void): SideProcess {
+    return startSideProcess(this, options, onEnd);
+  }
+
   spawn({ asInit, ...given }: ChildOptions): number {
-    const options = { ...given, signals: this.inheritedSignals };
+    const options = { ...given, signals: this.#inheritedSignals };
     const changesUser = !asInit && this.config.properties.find("wrapper.init.user");
     return spawn(changesUser ? withChildUser(this.config, options) : options);
   }
@@ -163,8 +199,19 @@ export class Supervisor implements Context {
     else this.#effects.carryOut(effect);
   }
 
-  #updatePolicy(): void {
-    this.#policy = policyOf(this.config, this.parts.some((part) => part.onEvent));
+  /** Starts those that the configuration newly switches on, and connects all the parts anew. */
+  #startFeatures(): void {
+    const { config, parts } = this;
+    this.features = this.#featuresOf(config);
+    for (const feature of this.features) {
+      if (feature.start && !this.#started.has(feature)) parts.push(feature.start(this));
+      this.#started.add(feature);
+    }
+    const taps = parts.filter((part) => part.onOutput && part.outputLevel !== "NONE")
+      .map((part) => ({ level: part.outputLevel ?? "INFO", hear: part.onOutput!.bind(part) }));
+    this.logger.setTaps(taps);
+    this.readsOutput = taps.length > 0 || parts.some((part) => part.triggers);
+    this.#policy = policyOf(config, parts.some((part) => part.onEvent));
   }
 
   #launch(): void {
@@ -185,14 +232,14 @@ export class Supervisor implements Context {
     this.#queue.push({ type: "prepared" });
     const wanted = this.config.properties.get("wrapper.restart.reload_configuration");
     if (!wanted || this.config.kind !== "conf") return;
-    const config = reload(this.config, this.logger);
+    const config = reload(this.config, this.logger, this.#featuresOf);
     if (config === this.config) return;
     this.config = config;
-    this.#updatePolicy();
     this.logger.configure(config);
-    this.child.report(config.problems.list());
+    this.report(config.problems.list());
     if (wantsDumps(config)) logDumps(config, this.logger);
     for (const part of this.parts) part.onReload?.();
+    this.#startFeatures();
   }
 }
 

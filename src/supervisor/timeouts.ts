@@ -4,16 +4,13 @@ import type { TimerName } from "../lifecycle/types.ts";
 import { now } from "../os/clock.ts";
 import type { Timer } from "../os/loop.ts";
 import type { Context } from "./context.ts";
-import type { Part } from "./part.ts";
 import { childKind } from "./policy.ts";
 
 /** A JVM is not to blame for time during which the container was frozen. */
 const PATIENT: readonly TimerName[] = ["phase", "pong", "slow_ping"];
 const EXCUSE_MS = 1000;
 
-type Needs = Pick<Context, "config" | "loop" | "logger" | "state" | "dispatch"> & {
-  readonly parts: readonly Part[];
-};
+type Needs = Pick<Context, "config" | "loop" | "logger" | "state" | "dispatch" | "excuse">;
 
 export class Timeouts {
   readonly #context: Needs;
@@ -49,14 +46,14 @@ export class Timeouts {
     this.#timers.get(name)?.clear();
   }
 
-  /** See {@link Context.hold}. */
+  /** See `Host.hold`. */
   hold(seconds: number): () => void {
     const context = this.#context;
     let isHeld = true;
     const release = () => {
       if (!isHeld) return;
       isHeld = false;
-      limit.clear();
+      limit.discard();
       context.dispatch({ type: "release" });
     };
     const limit = context.loop.timer(release);
@@ -68,9 +65,7 @@ export class Timeouts {
   #due(name: TimerName): void {
     const context = this.#context;
     const before = this.#excuses.get(name);
-    const excuse = this.#endsChild(name)
-      ? context.parts.map((part) => part.excuse?.()).find(Boolean)
-      : undefined;
+    const excuse = this.#endsChild(name) ? context.excuse() : undefined;
     if (excuse !== undefined) {
       if (excuse !== before) {
         context.logger.log("STATUS", `The JVM is given more time, because ${excuse}.`);

@@ -3,6 +3,7 @@
 import { loadConfig } from "../../src/config/config.ts";
 import { formatProblem } from "../../src/config/problem.ts";
 import { rehearse } from "../../src/supervisor/launch_plan.ts";
+import { featuresOf } from "../../src/features/list.ts";
 
 /** `content` is text, which gets a main class, or bytes, which are taken as they are. */
 export function load(box, content, { overrides = [], args = [], env = {}, binDir } = {}) {
@@ -12,7 +13,7 @@ export function load(box, content, { overrides = [], args = [], env = {}, binDir
     e.join("=")
   );
   const config = loadConfig({ file, overrides, args, binDir, folder: box.dir, environment });
-  const java = rehearse(config);
+  const java = rehearse(config, featuresOf);
   const list = (severity) =>
     config.problems.list(severity).map((problem) =>
       formatProblem(problem).replaceAll(`${box.dir}/`, "")

@@ -32,6 +32,7 @@ const POLICY = {
   observed: false,
   onPingTimeout: [{ type: "restart" }],
   onDeadlock: [{ type: "restart" }],
+  // Not the life cycle's own: the events on which a part takes a hold.
   blocks: () => false,
 };
 
@@ -78,8 +79,10 @@ class World {
       return { type: "spawned" };
     }
     if (effect.type === "prepare") return { type: "prepared" };
-    if (effect.type === "notify") {
-      if (effect.event !== this.holdsOn) return { type: "release" };
+    if (effect.type === "fire" && effect.awaitsRelease) {
+      if (effect.event !== this.holdsOn && !this.policy.blocks(effect.event)) {
+        return { type: "release" };
+      }
       this.holds++;
       return [{ type: "hold" }, { type: "release" }];
     }
@@ -88,7 +91,6 @@ class World {
     }
     if (effect.type === "kill") this.killed = true;
     if (effect.type === "sweep") this.sweeping = true;
-    if (effect.type === "fire" && effect.blocking) this.holds++;
     if (effect.type === "clear_timer") this.timers.delete(effect.timer);
     if (effect.type === "set_timer") {
       const floor = effect.extend ? this.timers.get(effect.timer) ?? 0 : 0;
@@ -221,7 +223,12 @@ Deno.test("a drain delays the stop, a second TERM does not shorten it, and STOP 
 });
 
 Deno.test("the deadline covers the drain and outranks a blocking command", () => {
-  const world = new World({ stopDelay: 5, stopDeadline: 8, blocks: (e) => e === "jvm_stop" });
+  const world = new World({
+    stopDelay: 5,
+    stopDeadline: 8,
+    observed: true,
+    blocks: (e) => e === "jvm_stop",
+  });
   assert.equal(world.running().ask(TERM).tickUntil(isKilled).clock, 8);
 });
 
@@ -254,7 +261,12 @@ Deno.test("jvm_terminate.timeout bounds that wait, and the deadline cuts it shor
 });
 
 Deno.test("the kill delay follows the dump and a blocking command, but not the deadline", () => {
-  const policy = { killDelay: 4, dumpBeforeKill: 5, blocks: (event) => event === "jvm_kill" };
+  const policy = {
+    killDelay: 4,
+    dumpBeforeKill: 5,
+    observed: true,
+    blocks: (event) => event === "jvm_kill",
+  };
   const world = new World(policy).running().ask(TERM).tickUntil((w) => w.clock === 35);
   assert.equal(world.release().tickUntil(isKilled).clock, 39);
   const late = new World({ killDelay: 100, stopDeadline: 40 }).running().ask(TERM);

@@ -8,8 +8,9 @@ import { SoleChild } from "../../os/sole_child.ts";
 import { leaveFolder } from "../../os/system.ts";
 import { leadNewSession, leaveTerminal } from "../../os/terminal.ts";
 import { printable } from "../../os/text.ts";
-import { OptionError, readOptions, UsageError, variableIn } from "../options.ts";
+import { OptionError, readOptions, variableIn } from "../options.ts";
 import { DUMB_INIT_HELP, DUMB_INIT_VERSION } from "./texts.ts";
+import { UsageError } from "../../config/problem.ts";
 
 const CANNOT_RUN = 2;
 const JOB_CONTROL: readonly number[] = [Signal.TSTP, Signal.TTIN, Signal.TTOU];

@@ -14,8 +14,9 @@ import { FAULT_SIGNALS, Signal, signalName } from "../../os/signal_names.ts";
 import { SoleChild } from "../../os/sole_child.ts";
 import { takeForeground } from "../../os/terminal.ts";
 import { printable } from "../../os/text.ts";
-import { exitCodeFrom, readOptions, signalFrom, UsageError, variableIn } from "../options.ts";
+import { exitCodeFrom, readOptions, signalFrom, variableIn } from "../options.ts";
 import { LICENCE_NOTE, TINI_VERSION, tiniHelp } from "./texts.ts";
+import { UsageError } from "../../config/problem.ts";
 
 /** The verbosity from which each kind of line is shown. */
 const LEVELS = { FATAL: -Infinity, WARN: 1, INFO: 2, DEBUG: 3 };

@@ -1,7 +1,7 @@
 // `wrapper-init train`: runs the application until it is ready, and writes a start cache from that run.
 
 import { type Config, loadConfig } from "../../config/config.ts";
-import { formatProblem, Problems } from "../../config/problem.ts";
+import { formatProblem, Problems, UsageError } from "../../config/problem.ts";
 import { ARCHIVE_NAMES, cacheFolder, launchOf, stampOf } from "../../jvm/cache_record.ts";
 import { effectiveOptions } from "../../jvm/effective_options.ts";
 import { buildJavaCommand, type JavaCommand, NO_LAUNCH } from "../../jvm/java_command.ts";
@@ -12,10 +12,8 @@ import { writeAll } from "../../os/files.ts";
 import { resolve } from "../../os/paths.ts";
 import { printable } from "../../os/text.ts";
 import { queryVersionNow } from "../../supervisor/child/version_query.ts";
-import type { Flags } from "../../supervisor/context.ts";
-import { run } from "../../supervisor/run.ts";
+import type { Feature } from "../../supervisor/feature.ts";
 import { VERSION } from "../../version.ts";
-import { UsageError } from "../options.ts";
 import {
   asksForAot,
   dumpClasses,
@@ -30,6 +28,9 @@ import { TrainingRun } from "./training_run.ts";
 /** Where the bridge's jar is when the executable cannot serve. It is there only during a run. */
 const BRIDGE_STAND_IN = /^\/proc\/|\/wrapper-init-\d[\w-]*\/wrapper\.jar$/;
 
+/** Runs the init to its end with one more feature, and returns the exit code. */
+type Supervise = (config: Config, extra: Feature) => number;
+
 /** What is known before the run. */
 interface Plan {
   config: Config;
@@ -38,7 +39,7 @@ interface Plan {
 }
 
 /** Returns the exit code. `config` must have no errors. */
-export function train(config: Config, flags: Flags): number {
+export function train(config: Config, supervise: Supervise): number {
   if (config.kind === "command") throw new UsageError("train needs a configuration file, or --jvm");
   if (!config.properties.get("wrapper.init.cache")) {
     throw new UsageError("train needs the cache's folder. Add wrapper.init.cache=FOLDER");
@@ -47,7 +48,7 @@ export function train(config: Config, flags: Flags): number {
   try {
     const plan = planFor(config);
     draft = makeDraft(config, cacheFolder(config));
-    const archive = makeCache(plan, flags, draft);
+    const archive = makeCache(plan, supervise, draft);
     say(1, `wrote the start cache ${archive} (${Math.ceil(stat(archive)!.size / 2 ** 20)} MB)`);
     return 0;
   } catch (error) {
@@ -106,12 +107,12 @@ function forTraining({ invocation, properties }: Config, options: string[]): Con
   return loadConfig({ ...invocation, overrides, trainingOptions: options });
 }
 
-function makeCache(plan: Plan, flags: Flags, draft: string): string {
+function makeCache(plan: Plan, supervise: Supervise, draft: string): string {
   const { config, command, runtime } = plan;
   const begunAt = Date.now();
   const training = new TrainingRun();
   const options = trainingOptions(config, command, runtime, draft);
-  const code = run(forTraining(config, options), flags, (supervisor) => training.watch(supervisor));
+  const code = supervise(forTraining(config, options), { start: (host) => training.watch(host) });
   if (training.failure) throw new TrainingError(training.failure);
   if (training.wasKilled) throw new TrainingError("the JVM had to be killed. See the lines above");
   // An application that does its work and exits has shown its start just as well.

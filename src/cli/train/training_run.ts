@@ -6,8 +6,7 @@ import { readLink } from "../../os/file_system.ts";
 import { readSmallFile } from "../../os/files.ts";
 import type { Timer } from "../../os/loop.ts";
 import { processStat } from "../../os/process_table.ts";
-import type { Transition } from "../../supervisor/context.ts";
-import type { Supervisor } from "../../supervisor/supervisor.ts";
+import type { Host, Part, Transition } from "../../supervisor/feature.ts";
 import { firstClassFolder } from "./class_folders.ts";
 
 const GLANCE_MS = 25;
@@ -32,17 +31,19 @@ export class TrainingRun {
   #readySince: number | undefined;
   #rest = { since: 0, ticks: -Infinity };
 
-  watch(supervisor: Supervisor): void {
-    const timer: Timer = supervisor.loop.timer(() => {
-      if (!this.#look(supervisor, deadline)) timer.set(GLANCE_MS);
+  watch(host: Host): Part {
+    const timer: Timer = host.loop.timer(() => {
+      if (!this.#look(host, deadline)) timer.set(GLANCE_MS);
     });
-    const seconds = supervisor.config.properties.get("wrapper.init.train.timeout");
+    const seconds = host.config.properties.get("wrapper.init.train.timeout");
     const deadline = now() + 1000 * (seconds || Infinity);
     timer.set(GLANCE_MS);
-    supervisor.observe((transition) => {
-      if (transition.event.type === "connected") this.#sight(supervisor.child.pid);
-      this.#note(transition);
-    });
+    return {
+      onStep: (transition) => {
+        if (transition.event.type === "connected") this.#sight(host.child.pid);
+        this.#note(transition);
+      },
+    };
   }
 
   /** A folder of classes that the JVM was seen to use, which a script may have added. */
@@ -58,12 +59,12 @@ export class TrainingRun {
   }
 
   /** Returns whether the watch is over. */
-  #look(supervisor: Supervisor, deadline: number): boolean {
-    const { child, health, state } = supervisor;
+  #look(host: Host, deadline: number): boolean {
+    const { child, state } = host;
     if (state.goal === "exit") return true;
     this.#sight(child.pid);
-    const { ready, reason } = health.status();
-    this.wasReady = ready && (saysWhenReady(supervisor) || this.#hasComeToRest(child.pid));
+    const { ready, reason } = host.status();
+    this.wasReady = ready && (saysWhenReady(host) || this.#hasComeToRest(child.pid));
     if (!this.wasReady && now() < deadline) return false;
     if (!this.wasReady) {
       this.failure ??= `the application was not ready within wrapper.init.train.timeout (${
@@ -71,7 +72,7 @@ export class TrainingRun {
       })`;
     }
     const cause = this.wasReady ? "The application is ready." : "Training has timed out.";
-    supervisor.request({ action: { type: "shutdown" }, origin: "init", cause });
+    host.request({ action: { type: "shutdown" }, origin: "init", cause });
     return true;
   }
 
@@ -93,7 +94,7 @@ export class TrainingRun {
   }
 }
 
-function saysWhenReady({ config: { properties } }: Supervisor): boolean {
+function saysWhenReady({ config: { properties } }: Host): boolean {
   return properties.get("wrapper.init.ready.trigger") !== undefined ||
     [...properties.all.keys()].some((name) => name.startsWith("wrapper.init.probe."));
 }

@@ -3,11 +3,12 @@
 import type { Timer } from "../../os/loop.ts";
 import { livingProcesses, processStat } from "../../os/process_table.ts";
 import type { Context } from "../context.ts";
+import type { Transition } from "../feature.ts";
 
 /** The init does not hear of a child's end, so the list is weeded when it has grown by this many. */
 const WEED_EVERY = 256;
 
-type Needs = Pick<Context, "config" | "logger" | "loop" | "observe" | "reaper">;
+type Needs = Pick<Context, "config" | "logger" | "loop" | "reaper">;
 
 interface Child {
   pid: number;
@@ -25,10 +26,11 @@ export class ExecChildren {
   constructor(context: Needs) {
     this.#context = context;
     this.#countTimer = context.loop.timer(() => this.#logCount());
-    context.observe(({ event, effects }) => {
-      if (event.type === "swept") this.#countTimer.clear();
-      if (effects.some((effect) => effect.type === "sweep")) this.#beforeSweep();
-    });
+  }
+
+  onStep({ event, effects }: Transition): void {
+    if (event.type === "swept") this.#countTimer.clear();
+    if (effects.some((effect) => effect.type === "sweep")) this.#beforeSweep();
   }
 
   /** `text` is `PID attached` or `PID detached`. */

@@ -1,20 +1,18 @@
 // What a JVM needs around its launch. Each module is touched only once it has work.
 
-import { Problems } from "../../config/problem.ts";
 import { dependsOnVersion } from "../../jvm/java_runtime.ts";
-import { confirmCacheUse } from "../../jvm/start_cache.ts";
 import type { Context } from "../context.ts";
-import type { SideProcess } from "../side_process.ts";
+import type { Part, SideProcess } from "../feature.ts";
 import { ExecChildren } from "./exec_children.ts";
 import { queryBeforeLaunch } from "./version_query.ts";
 
 /** From Exec.java: a child has started. */
 const CHILD_PACKET = 211;
 
-export function attachJavaParts(context: Context): void {
+export function javaPart(context: Context): Part {
   let children: ExecChildren | undefined;
   let query: SideProcess | undefined;
-  context.attach({
+  return {
     onEvent(event) {
       const { config } = context;
       if (event === "wrapper_stop") query?.kill();
@@ -23,15 +21,9 @@ export function attachJavaParts(context: Context): void {
         query = queryBeforeLaunch(context);
       }
     },
-  });
-  context.observe(({ event }) => {
-    if (event.type !== "connected") return;
-    const { child, config } = context;
-    child.link!.on(CHILD_PACKET, (text) => (children ??= new ExecChildren(context)).hear(text));
-    if (config.properties.get("wrapper.init.cache") && child.pid !== undefined) {
-      const problems = new Problems();
-      confirmCacheUse(config, child.pid, problems);
-      child.report(problems.list());
-    }
-  });
+    onPacket({ code, text }) {
+      if (code === CHILD_PACKET) (children ??= new ExecChildren(context)).hear(text);
+    },
+    onStep: (transition) => children?.onStep(transition),
+  };
 }

@@ -14,8 +14,9 @@ import type { JavaCommand } from "../../jvm/java_command.ts";
 import { SystemError } from "../../os/libc.ts";
 import { OWN_PID } from "../../os/self.ts";
 import { ipAddress } from "../../os/sockets.ts";
-import type { Context, Transition } from "../context.ts";
-import { buildAsUser } from "../launch_plan.ts";
+import type { Context } from "../context.ts";
+import type { Transition } from "../feature.ts";
+import { javaCommandWith } from "../launch_plan.ts";
 import { adviceFor, adviceForPlainClass } from "./jvm_advice.ts";
 import { JvmLink } from "./jvm_link.ts";
 import { childUser } from "./user.ts";
@@ -31,12 +32,11 @@ export class Jvm {
 
   constructor(context: Context) {
     this.#context = context;
-    context.observe((transition) => this.#observe(transition));
   }
 
   /** Readies the next launch. What is wrong goes to `problems`. Throws a `SystemError`. */
   prepare(problems: Problems): JavaCommand {
-    const { config, state } = this.#context;
+    const { config, features, state } = this.#context;
     const facts: LaunchFacts = {
       bridgeJar: "",
       key: "",
@@ -45,7 +45,7 @@ export class Jvm {
       pid: OWN_PID,
     };
     if (config.properties.get("wrapper.init.bridge") === "none") {
-      return buildAsUser(config, facts, problems);
+      return javaCommandWith(features, config, facts, problems);
     }
     this.link ??= new JvmLink(this.#context);
     facts.key = this.link.expect();
@@ -54,7 +54,7 @@ export class Jvm {
       const lend = (fd: number) => this.#loans.lend(fd);
       facts.bridgeJar = this.#jar.locate(config.variables.get("TMPDIR"), lend);
     }
-    const command = buildAsUser(config, facts, problems);
+    const command = javaCommandWith(features, config, facts, problems);
     this.link.applicationArguments = command.channelArguments;
     this.link.applicationProperties = applicationProperties(config);
     return command;
@@ -98,7 +98,7 @@ export class Jvm {
     }
   }
 
-  #observe({ event, before, after }: Transition): void {
+  onStep({ event, before, after }: Transition): void {
     const { config, logger } = this.#context;
     if (event.type === "spawned" || event.type === "launch_failed") this.#loans.recall();
     if (event.type === "launch_failed") this.link?.channel.close();

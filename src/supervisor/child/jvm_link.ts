@@ -15,11 +15,12 @@ import type { Context } from "../context.ts";
 import { eventOf, SOURCE_CODES } from "./jvm_events.ts";
 import { CUT_SHORT, Succession } from "./jvm_succession.ts";
 import { MissingJvm } from "./missing_jvm.ts";
+import type { JvmAccess } from "../../jvm/access.ts";
 
 /** Well above what the relay lets build up, so only a flood of `WrapperManager.log` reaches it. */
 const THROTTLE_PRESSURE = 4 << 20;
 
-export class JvmLink {
+export class JvmLink implements JvmAccess {
   /** Sent before START, for `wrapper.app.parameter.backend`. */
   applicationArguments: readonly string[] = [];
   /** Likewise, for `wrapper.app.property.<n>`. */
@@ -29,7 +30,6 @@ export class JvmLink {
   readonly channel: Channel;
   readonly #context: Context;
   readonly #deadlockCheck: Timer;
-  readonly #handlers = new Map<number, (text: string) => void>();
   #isBuiltIn = false;
   #hasRefused = false;
   #succession: Succession | undefined;
@@ -48,7 +48,6 @@ export class JvmLink {
       expectsMore: () => this.#succession?.isOnTrial ?? false,
       replaces: (caller) => this.#succession?.replaces(caller) ?? false,
     });
-    context.logger.onLogFileRenamed = (path) => this.channel.send(Code.LOG_FILE, path);
   }
 
   /** Readies it for a launch, and returns that launch's key. */
@@ -77,11 +76,6 @@ export class JvmLink {
     this.#missing?.finish();
   }
 
-  /** Hands the packets of this code to `handler`. */
-  on(code: number, handler: (text: string) => void): void {
-    this.#handlers.set(code, handler);
-  }
-
   /**
    * Answers undefined if no built-in bridge is connected. While a request is unanswered, a new one
    * only replaces its callback, so that none pile up in a JVM that hangs.
@@ -92,9 +86,16 @@ export class JvmLink {
     this.#onMetrics = callback;
   }
 
-  send(message: "start" | "stop" | "ping"): void {
-    if (message === "stop") return this.channel.send(Code.STOP);
-    if (message === "start") return this.#sendStart();
+  send(message: "start" | "stop"): void {
+    if (message === "stop") this.channel.send(Code.STOP);
+    else this.#sendStart();
+  }
+
+  collect(): void {
+    this.channel.send(Code.GC, "0");
+  }
+
+  ping(): void {
     // A throttled JVM's answer is stuck behind its own log messages, which show that it lives.
     if (this.applyPressure() || this.#succession?.isBetweenJvms) {
       this.#context.dispatch({ type: "pong" });
@@ -103,6 +104,10 @@ export class JvmLink {
 
   sendPause(paused: boolean, origin: Origin): void {
     this.channel.send(paused ? Code.PAUSE : Code.RESUME, String(SOURCE_CODES[origin]));
+  }
+
+  sendLogFile(path: string): void {
+    this.channel.send(Code.LOG_FILE, path);
   }
 
   sendLogLevel(): void {
@@ -194,6 +199,6 @@ export class JvmLink {
       this.channel.send(Code.STOPPED_EXIT_CODE, "0");
     } else if (code === Code.METRICS) this.#answerMetrics(decodeMetrics(text));
     else if (code === Code.JAVA_PID) this.jvmPid ??= parseInt(text) || undefined;
-    else this.#handlers.get(code)?.(text);
+    else for (const part of context.parts) part.onPacket?.(packet);
   }
 }

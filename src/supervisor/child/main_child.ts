@@ -1,6 +1,6 @@
 // The JVM, or the plain command: launching it, signalling it, and hearing of its end.
 
-import { formatProblem, type Problem, Problems } from "../../config/problem.ts";
+import { formatProblem, Problems } from "../../config/problem.ts";
 import { debuggerExcuse, isDebugged } from "../../jvm/debugger.ts";
 import type { Command } from "../../jvm/effective_options.ts";
 import { outputEncoding } from "../../jvm/output_encoding.ts";
@@ -13,41 +13,41 @@ import { Terminal } from "../../os/terminal.ts";
 import type { Stream } from "../../output/relay.ts";
 import { startCaptured } from "./capture.ts";
 import type { Context } from "../context.ts";
-import { filterTriggers, readyTrigger } from "../reactions/filters.ts";
 import { Jvm } from "./jvm.ts";
 import type { JvmLink } from "./jvm_link.ts";
-import { logProblems } from "../launch_plan.ts";
 import { launchFailure } from "./launch_failure.ts";
 import { childCpus } from "./process_settings.ts";
 import { RunningChild } from "./running_child.ts";
+import type { ChildView, Part, Transition } from "../feature.ts";
+import type { JvmAccess } from "../../jvm/access.ts";
+import type { JvmMetrics } from "../../jvm/bridge_metrics.ts";
+import { HeapDumpExcuse } from "../health/heap_dump.ts";
+import { JvmFigures } from "../health/jvm_figures.ts";
 
 const JOB_STOPS: number[] = [Signal.TSTP, Signal.TTIN, Signal.TTOU];
 
-export class MainChild {
+export class MainChild implements ChildView, Part {
   /** From the first launch of a JVM on. */
   jvm: Jvm | undefined;
-  awaitsReadyText = false;
   lastCode: number | undefined;
   oomKills = 0;
   /** The JVM is in our process group, so the terminal's signals reach it without us. */
   readonly #sharesTerminal: boolean;
   readonly #context: Context;
   readonly #terminal = Terminal.find();
-  readonly #reported = new Set<string>();
   /** Undefined once it has been reaped, so that a reused pid is never signalled. */
   #running: RunningChild | undefined;
   #command: Command | undefined;
   #streams: Stream[] = [];
   #oomKillsBefore = 0;
   #stoppedByUs = false;
+  #figures: JvmFigures | undefined;
+  #heapDumpExcuse: HeapDumpExcuse | undefined;
 
   constructor(context: Context) {
     this.#context = context;
     this.#sharesTerminal = this.#terminal !== undefined && context.config.kind !== "command";
     if (this.#sharesTerminal) this.#terminal!.share();
-    context.observe(({ event }) => {
-      if (event.type === "connected") this.#running?.identify(this.link?.jvmPid);
-    });
   }
 
   /** The JVM's own pid, also where the Java command forks. */
@@ -59,11 +59,18 @@ export class MainChild {
     return this.jvm?.link;
   }
 
-  /** Each problem is logged once, however many launches meet it. */
-  report(problems: readonly Problem[]): void {
-    const fresh = problems.filter((problem) => !this.#reported.has(formatProblem(problem)));
-    for (const problem of fresh) this.#reported.add(formatProblem(problem));
-    logProblems(this.#context.logger, fresh);
+  get access(): JvmAccess | undefined {
+    return this.link;
+  }
+
+  figures(listener: (figures: JvmMetrics | undefined) => void): void {
+    if (!this.access) return listener(undefined);
+    (this.#figures ??= new JvmFigures(this.#context.loop)).ask(this.access, listener);
+  }
+
+  onStep(transition: Transition): void {
+    if (transition.event.type === "connected") this.#running?.identify(this.link?.jvmPid);
+    this.jvm?.onStep(transition);
   }
 
   /** Returns how it went. */
@@ -108,8 +115,11 @@ export class MainChild {
     this.#running?.dump();
   }
 
-  /** Why a debugger may be keeping the JVM from answering. */
-  debuggerExcuse(): string | undefined {
+  excuse(): string | undefined {
+    return (this.#heapDumpExcuse ??= new HeapDumpExcuse()).for(this.pid) ?? this.#debuggerExcuse();
+  }
+
+  #debuggerExcuse(): string | undefined {
     const { config, state } = this.#context;
     const detects = config.properties.get("wrapper.java.detect_debug_jvm");
     if (!this.#running || config.kind === "command" || !detects) return undefined;
@@ -143,7 +153,7 @@ export class MainChild {
     const command = this.jvm.prepare(problems);
     const errors = problems.list("error");
     const last = errors.pop();
-    this.report([...problems.list("warning"), ...errors]);
+    this.#context.report([...problems.list("warning"), ...errors]);
     if (!last) return command;
     const code = this.#context.config.properties.get("wrapper.exit_code.error");
     return { type: "launch_failed", message: formatProblem(last), code, passing: false };
@@ -158,10 +168,7 @@ export class MainChild {
         logger.log(level, `  Command[${i}] : ${text}`)
       );
     }
-    const readyText = properties.get("wrapper.init.ready.trigger");
-    this.awaitsReadyText = readyText !== undefined;
-    const triggers = [filterTriggers(this.#context)];
-    if (readyText) triggers.push(readyTrigger(readyText, () => this.awaitsReadyText = false));
+    const triggers = this.#context.parts.flatMap((part) => part.triggers?.() ?? []);
     // Each time, since a reload may name another, or a deployment replace it.
     if (config.kind === "conf") changeFolder(config.workingDir);
     const { pid, streams } = startCaptured(this.#context, `jvm ${state.id}`, {

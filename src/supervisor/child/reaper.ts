@@ -14,6 +14,12 @@ export interface Parent {
   onStop?(signal: number): void;
 }
 
+interface ReaperListener {
+  onOrphan(pid: number): void;
+  /** After each round; `anyLeft` is whether any child remains. */
+  onReaped(anyLeft: boolean): void;
+}
+
 export class Reaper {
   /** What a script started before it exec'd us, such as the `tee` that reads our output. */
   readonly inherited = new Set<number>();
@@ -22,14 +28,13 @@ export class Reaper {
   /** The application's detached children, which not even the last sweep ends. */
   readonly detached = new Set<number>();
   orphansReaped = 0;
-  onOrphan: (pid: number) => void = () => {};
-  /** After each round; `anyLeft` is whether any child remains. */
-  onReaped: (anyLeft: boolean) => void = () => {};
+  readonly #listener: ReaperListener;
   readonly #parents = new Map<number, Parent>();
   readonly #again;
 
   /** `signals` becomes readable on SIGCHLD. */
-  constructor(loop: Loop, signals: number) {
+  constructor(loop: Loop, signals: number, listener: ReaperListener) {
+    this.#listener = listener;
     if (OWN_PID !== 1) becomeSubreaper();
     this.#again = loop.timer(() => this.#reap());
     loop.watch(signals, POLLIN, () => {
@@ -63,7 +68,7 @@ export class Reaper {
   #reap(): void {
     for (let i = 0; i < MAX_PER_TURN; i++) {
       const change = waitAny();
-      if (typeof change === "string") return this.onReaped(change === "running");
+      if (typeof change === "string") return this.#listener.onReaped(change === "running");
       const parent = this.#parents.get(change.pid);
       if ("stoppedBy" in change) {
         parent?.onStop?.(change.stoppedBy);
@@ -75,7 +80,7 @@ export class Reaper {
         parent.onEnd(change.ended);
       } else {
         this.orphansReaped++;
-        this.onOrphan(change.pid);
+        this.#listener.onOrphan(change.pid);
       }
     }
     this.reapSoon();

@@ -5,8 +5,7 @@ import { now, sleep } from "../../os/clock.ts";
 import { inheritedSignals } from "../../os/inherited.ts";
 import { signalGroup, waitAny } from "../../os/processes.ts";
 import { Signal } from "../../os/signal_names.ts";
-import { spawn } from "../../os/spawn.ts";
-import type { ChildOptions } from "../context.ts";
+import { spawn, type SpawnOptions } from "../../os/spawn.ts";
 import { withChildUser } from "./user.ts";
 
 const GLANCE_MS = 10;
@@ -14,7 +13,7 @@ const GLANCE_MS = 10;
 /** Returns its exit code, or undefined if it was killed after `seconds`. Throws a `SystemError`. */
 export function runToEnd(
   config: Config,
-  options: ChildOptions,
+  options: Omit<SpawnOptions, "signals" | "user">,
   seconds: number,
 ): number | undefined {
   const pid = spawn(

@@ -31,7 +31,6 @@ export class Sweeper {
   constructor(context: Needs) {
     this.#context = context;
     this.#timer = context.loop.timer(() => this.#escalate());
-    context.reaper.onReaped = (anyLeft) => this.#look(anyLeft);
   }
 
   start(onDone: () => void): void {
@@ -46,7 +45,8 @@ export class Sweeper {
     if (this.#stage === "asked") this.#escalate();
   }
 
-  #look(anyLeft: boolean): void {
+  /** Call it after each round of the reaper. */
+  onReaped(anyLeft: boolean): void {
     if (this.#stage === "idle") return;
     const first = this.#stage === "due";
     const count = anyLeft && !this.#gaveUp ? this.#signalThoseLeft() : 0;

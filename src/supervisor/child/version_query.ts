@@ -7,13 +7,10 @@ import { SystemError } from "../../os/libc.ts";
 import { memoryFile } from "../../os/memory_file.ts";
 import { readAt } from "../../os/shared_file.ts";
 import { fromBytes } from "../../os/text.ts";
-import type { Context } from "../context.ts";
-import { type SideProcess, startSide } from "../side_process.ts";
+import type { Host, SideProcess } from "../feature.ts";
 import { runToEnd } from "./run_to_end.ts";
 
 const MAX_OUTPUT_BYTES = 8192;
-
-type Needs = Pick<Context, "config" | "hold" | "logger" | "loop" | "reaper" | "spawn">;
 
 /** A query that is ready to start. Its output goes to a file in memory, which never blocks. */
 function prepare(config: Config, program: string) {
@@ -33,8 +30,8 @@ function prepare(config: Config, program: string) {
 }
 
 /** Holds the next launch until the answer is in. Returns the process, if one was needed. */
-export function queryBeforeLaunch(context: Needs): SideProcess | undefined {
-  const { config, logger, loop } = context;
+export function queryBeforeLaunch(host: Host): SideProcess | undefined {
+  const { config, logger, loop } = host;
   const runtime = javaRuntime(config);
   const isShown = config.properties.get("wrapper.java.version.output");
   if (!runtime || !isShown && !(runtime.needsAsking && dependsOnVersion(config))) return;
@@ -42,7 +39,7 @@ export function queryBeforeLaunch(context: Needs): SideProcess | undefined {
   try {
     query = prepare(config, runtime.program);
     const { finish, options, seconds } = query;
-    const side = startSide(context, options, () => {
+    const side = host.startSideProcess(options, () => {
       timer.clear();
       const lines = finish().split("\n").filter(Boolean);
       for (const line of lines) logger.log(isShown ? "INFO" : "DEBUG", config.masker.text(line));
@@ -53,7 +50,7 @@ export function queryBeforeLaunch(context: Needs): SideProcess | undefined {
       side.kill();
     });
     if (seconds > 0) timer.set(1000 * seconds);
-    const release = context.hold(seconds > 0 ? seconds + 1 : Infinity);
+    const release = host.hold(seconds > 0 ? seconds + 1 : Infinity);
     return side;
   } catch (error) {
     if (!(error instanceof SystemError)) throw error;

@@ -2,9 +2,12 @@
 
 import { foreignIdsOf, withFileRights } from "../../os/file_rights.ts";
 import { listFolder, readLink, stat } from "../../os/file_system.ts";
+import { now } from "../../os/clock.ts";
 
 /** A dump that has not grown for this long no longer explains the JVM's silence. */
 const QUIET_MS = 10_000;
+/** After a heap dump, the JVM needs a moment before it can pass a probe again. */
+const RECOVERY_MS = 3000;
 
 function isGrowing(path: string): boolean {
   return Math.abs(Date.now() - (stat(path)?.mtimeMs ?? 0)) < QUIET_MS;
@@ -26,4 +29,16 @@ function hasGrowingDump(pid: number, announced: string | undefined): boolean {
   return listFolder(folder).map((fd) => `${folder}/${fd}`).some((link) =>
     /\.hprof(\.gz)?(\.p?\d+)?$/.test(readLink(link) ?? "") && isGrowing(link)
   );
+}
+
+export class HeapDumpExcuse {
+  #last: { pid: number; time: number } | undefined;
+
+  /** The excuse, while the process is dumping its heap and for a moment afterwards. */
+  for(pid: number | undefined, announced?: string): string | undefined {
+    if (pid === undefined) return undefined;
+    if (isDumpingHeap(pid, announced)) this.#last = { pid, time: now() };
+    const holds = this.#last?.pid === pid && now() - this.#last.time < RECOVERY_MS;
+    return holds ? "it is writing a heap dump" : undefined;
+  }
 }

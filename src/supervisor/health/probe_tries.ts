@@ -10,9 +10,7 @@ import { signalName } from "../../os/signal_names.ts";
 import { send } from "../../os/sockets.ts";
 import { latin1, toBytes } from "../../os/text.ts";
 import { VERSION } from "../../version.ts";
-import type { Context } from "../context.ts";
-import { resolverTools } from "../host_lookup.ts";
-import { startSide } from "../side_process.ts";
+import type { Host } from "../feature.ts";
 
 /** Hanging up on a server in mid-answer fills its log with errors, so this much is read first. */
 const MAX_ANSWER_BYTES = 64 << 10;
@@ -32,13 +30,11 @@ export interface Try {
   result?: string | null;
 }
 
-export type TryContext = Pick<Context, "config" | "loop" | "reaper" | "spawn">;
-
-export function tryCommand(context: TryContext, argv: string[], onResult: OnResult): Try {
+export function tryCommand(host: Host, argv: string[], onResult: OnResult): Try {
   let isWanted = true;
   try {
-    const { environment } = context.config;
-    const process = startSide(context, { argv, environment }, ({ code, signal }) => {
+    const { environment } = host.config;
+    const process = host.startSideProcess({ argv, environment }, ({ code, signal }) => {
       if (!isWanted) return;
       if (signal) onResult(`The command died of SIG${signalName(signal)}.`);
       else onResult(code === 0 ? null : `The command exited with code ${code}.`);
@@ -51,16 +47,16 @@ export function tryCommand(context: TryContext, argv: string[], onResult: OnResu
     };
   } catch (error) {
     if (!(error instanceof SystemError)) throw error;
-    const timer = context.loop.timer(() => onResult(`${error.message}.`));
+    const timer = host.loop.timer(() => onResult(`${error.message}.`));
     timer.set(0);
     return { cancel: () => timer.clear() };
   }
 }
 
-export function tryUrl(context: TryContext, url: ProbeUrl, onResult: OnResult): Try {
-  const { loop } = context;
+export function tryUrl(host: Host, url: ProbeUrl, onResult: OnResult): Try {
+  const { loop } = host;
   const attempt: Try = {
-    cancel: resolveHost(resolverTools(context), url.host, url.port, (addresses) => {
+    cancel: resolveHost(host.resolver, url.host, url.port, (addresses) => {
       if (typeof addresses === "string") return onResult(addresses);
       attempt.cancel = dial(loop, addresses, (connection) => {
         if (typeof connection === "string") return onResult(connection);

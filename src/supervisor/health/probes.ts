@@ -1,59 +1,58 @@
 // wrapper.init.probe.<n>.*: tries each probe while a child runs, and acts when one keeps failing.
 
-import { type ProbeSettings, probesOf } from "../../config/probes.ts";
-import type { ProbeStatus } from "../../control/status.ts";
+import { checkProbes, type ProbeSettings, probesOf } from "../../config/probes.ts";
+import type { ProbeStatus, Status } from "../../control/status.ts";
 import { ACTIVE } from "../../lifecycle/step.ts";
 import type { Timer } from "../../os/loop.ts";
-import type { Context } from "../context.ts";
-import { type Try, tryCommand, type TryContext, tryUrl } from "./probe_tries.ts";
+import type { Feature, Host, Part, Transition } from "../feature.ts";
+import { type Try, tryCommand, tryUrl } from "./probe_tries.ts";
 
 /** Until its first success a probe is tried this often, so that readiness does not lag. */
 const STARTING_INTERVAL_MS = 250;
 
-type ProbeContext = TryContext & Pick<Context, "dispatch" | "logger" | "observe" | "state">;
+export const PROBES: Feature = {
+  check: ({ properties, problems }) => checkProbes(properties, problems),
+  start: (host) => new Probes(host),
+};
 
-export interface ProbeHooks {
-  /** Whether the child has a good reason for not answering. */
-  isExcused(): boolean;
-  /** A failed probe is about to end the child. */
-  onFatal(cause: string): void;
-}
-
-export class Probes {
-  readonly #context: ProbeContext;
-  readonly #hooks: ProbeHooks;
+class Probes implements Part {
+  readonly #host: Host;
   #probes: Probe[] = [];
   #areRunning = false;
 
-  constructor(context: ProbeContext, hooks: ProbeHooks) {
-    this.#context = context;
-    this.#hooks = hooks;
-    context.observe(({ after }) => {
-      const shouldRun = ACTIVE.includes(after.phase) && !after.child.paused;
-      if (shouldRun === this.#areRunning) return;
-      this.#areRunning = shouldRun;
-      for (const probe of this.#probes) shouldRun ? probe.start() : probe.stop();
-    });
+  constructor(host: Host) {
+    this.#host = host;
+    this.onReload();
   }
 
-  get statuses(): ProbeStatus[] {
-    return this.#probes.map(({ status }) => ({ ...status }));
+  onStep({ after }: Transition): void {
+    const shouldRun = ACTIVE.includes(after.phase) && !after.child.paused;
+    if (shouldRun === this.#areRunning) return;
+    this.#areRunning = shouldRun;
+    for (const probe of this.#probes) shouldRun ? probe.start() : probe.stop();
   }
 
-  /** Takes the probes from the configuration. Call it only between two children. */
-  configure(): void {
-    const before = this.statuses;
-    this.#probes = probesOf(this.#context.config.properties).map((settings) => {
+  onReload(): void {
+    const before = this.#probes.map(({ status }) => status);
+    this.#probes = probesOf(this.#host.config.properties).map((settings) => {
       const total = before.find(({ number }) => number === settings.number)?.failuresTotal ?? 0;
-      return new Probe(this.#context, this.#hooks, settings, total);
+      return new Probe(this.#host, settings, total);
     });
+  }
+
+  status(status: Status): void {
+    status.probes = this.#probes.map((probe) => ({ ...probe.status }));
+    const failing = status.probes.find(({ passing }) => !passing);
+    if (!failing) return;
+    const { number, failures, error } = failing;
+    const verdict = failures > 0 ? "fails" : "has not passed yet";
+    status.reason ??= `probe ${number} ${verdict}${error === null ? "" : `: ${error}`}`;
   }
 }
 
 class Probe {
   readonly status: ProbeStatus;
-  readonly #context: ProbeContext;
-  readonly #hooks: ProbeHooks;
+  readonly #host: Host;
   readonly #settings: ProbeSettings;
   readonly #next: Timer;
   readonly #timeout: Timer;
@@ -62,11 +61,10 @@ class Probe {
   /** Failures do not count yet. */
   #isStarting = true;
 
-  constructor(context: ProbeContext, hooks: ProbeHooks, settings: ProbeSettings, total: number) {
-    const { loop } = context;
+  constructor(host: Host, settings: ProbeSettings, total: number) {
+    const { loop } = host;
     const { number, timeout } = settings;
-    this.#context = context;
-    this.#hooks = hooks;
+    this.#host = host;
     this.#settings = settings;
     this.status = { number, passing: false, failures: 0, failuresTotal: total, error: null };
     this.#next = loop.timer(() => this.#begin());
@@ -78,7 +76,7 @@ class Probe {
   }
 
   start(): void {
-    const seconds = this.#context.config.properties.get("wrapper.startup.timeout");
+    const seconds = this.#host.config.properties.get("wrapper.startup.timeout");
     this.#isStarting = true;
     this.status.failures = 0;
     this.status.error = null;
@@ -103,9 +101,7 @@ class Probe {
     const { url, argv, timeout } = this.#settings;
     const onResult = (error: string | null) => this.#end(error);
     this.#timeout.set(1000 * timeout);
-    this.#try = url
-      ? tryUrl(this.#context, url, onResult)
-      : tryCommand(this.#context, argv, onResult);
+    this.#try = url ? tryUrl(this.#host, url, onResult) : tryCommand(this.#host, argv, onResult);
   }
 
   #end(error: string | null): void {
@@ -123,7 +119,7 @@ class Probe {
   #succeed(): void {
     const { number, threshold } = this.#settings;
     if (this.status.failures >= threshold) {
-      this.#context.logger.log("STATUS", `Probe ${number} passes again.`);
+      this.#host.logger.log("STATUS", `Probe ${number} passes again.`);
     }
     this.#isStarting = false;
     this.#startupTimeout.clear();
@@ -133,9 +129,9 @@ class Probe {
 
   #fail(error: string): void {
     const { number, threshold, actions } = this.#settings;
-    const { logger, state } = this.#context;
+    const { logger, state } = this.#host;
     logger.log("DEBUG", `Probe ${number}: ${error}`);
-    if (state.timeoutsSuspended || this.#hooks.isExcused()) return;
+    if (state.timeoutsSuspended || this.#host.excuse()) return;
     this.status.failuresTotal++;
     if (++this.status.failures !== threshold) return;
     this.status.passing = false;
@@ -145,11 +141,11 @@ class Probe {
     // A debugger may have suspended the JVM, and that is no reason to end it.
     if (state.child.debugged) return;
     if (actions.some(({ type }) => type === "restart" || type === "shutdown")) {
-      this.#hooks.onFatal(`${words}  ${error}`);
+      this.#host.fail({ kind: "probe", cause: `${words}  ${error}` });
     }
     for (const action of actions) {
       if (action.type === "none") continue;
-      this.#context.dispatch({ type: "request", action, origin: "probe", cause });
+      this.#host.request({ action, origin: "probe", cause });
     }
   }
 }

@@ -1,6 +1,6 @@
 // The init's state as others see it: status files, the control socket, HTTP and STATS.
 
-import type { ProbeStatus, Status } from "../../control/status.ts";
+import type { Status } from "../../control/status.ts";
 import type { Phase, State } from "../../lifecycle/types.ts";
 import { now } from "../../os/clock.ts";
 import { OWN_PID } from "../../os/self.ts";
@@ -22,18 +22,18 @@ const JVM_STATES: Partial<Record<Phase, string>> = {
   killed: "KILLING",
 };
 
-export function jvmStateOf({ phase }: State): string {
+function jvmStateOf({ phase }: State): string {
   return JVM_STATES[phase] ?? "DOWN";
 }
 
-export function initStateOf({ phase, goal, child, everStarted }: State): string {
+function initStateOf({ phase, goal, child, everStarted }: State): string {
   if (goal === "exit") return "STOPPING";
   if (phase === "paused" || child.paused) return "PAUSED";
   if (goal === "pause") return "PAUSING";
   return everStarted ? "STARTED" : "STARTING";
 }
 
-function whyNotReady(state: State, child: MainChild): string | null {
+function whyNotReady(state: State): string | null {
   if (state.goal === "exit") return state.phase === "draining" ? "draining" : "stopping";
   if (state.goal === "pause" || state.phase === "paused" || state.child.paused) return "paused";
   if (state.phase !== "running") {
@@ -41,15 +41,7 @@ function whyNotReady(state: State, child: MainChild): string | null {
   }
   if (state.child.link === "lost") return "the JVM has closed its connection";
   const isLate = state.child.unanswered > 1 && !state.timeoutsSuspended;
-  if (isLate || state.child.hung) return "the JVM does not answer pings";
-  return child.awaitsReadyText ? "wrapper.init.ready.trigger has not appeared" : null;
-}
-
-function whyProbesFail(probes: readonly ProbeStatus[]): string | null {
-  const probe = probes.find(({ passing }) => !passing);
-  if (!probe) return null;
-  const verdict = probe.failures > 0 ? "fails" : "has not passed yet";
-  return `probe ${probe.number} ${verdict}${probe.error === null ? "" : `: ${probe.error}`}`;
+  return isLate || state.child.hung ? "the JVM does not answer pings" : null;
 }
 
 /** Once the relay is full, the application's writes block, whatever else looks healthy. */
@@ -59,14 +51,9 @@ function whyStuck({ relay, logger }: Pick<Context, "relay" | "logger">): string 
   return `the output is stuck: its destination has taken nothing for ${seconds} s`;
 }
 
-export function statusOf(
-  context: Pick<Context, "state" | "reaper" | "relay" | "logger">,
-  child: MainChild,
-  { probes, incidents }: Pick<Status, "probes" | "incidents"> = { probes: [], incidents: 0 },
-): Status {
-  const { state, reaper, relay, logger } = context;
-  const reason = whyNotReady(state, child) ?? whyStuck(context) ?? whyProbesFail(probes);
-  return {
+export function statusOf(context: Context, child: MainChild): Status {
+  const { state, reaper, relay, logger, parts } = context;
+  const status: Status = {
     version: VERSION,
     pid: OWN_PID,
     state: initStateOf(state),
@@ -75,8 +62,8 @@ export function statusOf(
     jvmId: state.id,
     // A hung JVM that the init is about to replace needs no help from outside.
     live: !(state.child.hung && state.phase === "running"),
-    ready: reason === null,
-    reason,
+    ready: false,
+    reason: whyNotReady(state) ?? whyStuck(context),
     uptimeSeconds: Math.round(now()) / 1000,
     restarts: Math.max(0, state.id - 1),
     failedInvocations: state.failures,
@@ -86,9 +73,12 @@ export function statusOf(
     outputBytes: relay.bytesRelayed,
     lostLines: logger.lostLines,
     outputStalledSeconds: Math.round(1000 * logger.stalledSeconds) / 1000,
-    probes,
-    incidents,
+    probes: [],
+    incidents: 0,
   };
+  for (const part of parts) part.status?.(status);
+  status.ready = status.reason === null;
+  return status;
 }
 
 /** `noun` names the child. */

@@ -1,22 +1,23 @@
 // wrapper.memory_output and wrapper.cpu_output, in the forms that Tanuki logs.
 
 import { ownUsage, processUsage } from "../../os/usage.ts";
-import type { Context } from "../context.ts";
+import type { Feature, Host, Part } from "../feature.ts";
 
-export type UsageKind = "memory" | "cpu";
+export const USAGE_LINES: Feature = { start };
 
-/** Logs the line now and at every interval, until it is closed. */
-export function logUsage(
-  context: Pick<Context, "config" | "loop" | "logger">,
-  kind: UsageKind,
-  jvmPid: () => number | undefined,
-): { close(): void } {
-  const timer = context.loop.timer(() => {
-    context.logger.log("STATUS", kind === "memory" ? memoryLine(jvmPid()) : cpuLine(jvmPid()));
-    timer.set(1000 * context.config.properties.get(`wrapper.${kind}_output.interval`));
+function start(host: Host): Part {
+  const timers = (["memory", "cpu"] as const).map((kind) => {
+    const timer = host.loop.timer(() => {
+      const { properties } = host.config;
+      if (!properties.get(`wrapper.${kind}_output`)) return;
+      host.logger.log("STATUS", (kind === "memory" ? memoryLine : cpuLine)(host.child.pid));
+      timer.set(1000 * properties.get(`wrapper.${kind}_output.interval`));
+    });
+    return timer;
   });
-  timer.set(0);
-  return { close: () => timer.clear() };
+  const logNow = () => timers.forEach((timer) => timer.set(0));
+  logNow();
+  return { onReload: logNow };
 }
 
 function memoryLine(jvmPid: number | undefined): string {

@@ -1,6 +1,7 @@
 // Decides when each event command starts, and sees to it that no hold on the life cycle is endless.
 
 import type { Loop, Timer } from "../../os/loop.ts";
+import { mayRepeat } from "../../lifecycle/actions.ts";
 
 /** A filter may fire an event for each of a million lines. */
 const MAX_RUNNING = 16;
@@ -9,11 +10,6 @@ const MAX_WAITING = 10_000;
 const RESERVED = 16;
 /** Each has a timer. Past this many, a repeating event's command no longer holds the life cycle. */
 const MAX_HOLDS = 100;
-
-/** Whether an event can fire again and again while the life cycle is held. The others wait for it. */
-export function mayRepeat(event: string): boolean {
-  return /^user_|paus|resum|ping|deadlock/.test(event);
-}
 
 export interface Job {
   event: string;

@@ -4,12 +4,8 @@ import { withVariables } from "../../config/config.ts";
 import type { EventSettings } from "../../config/event_settings.ts";
 import { unquoted } from "../../config/parameter_file.ts";
 import type { Action } from "../../lifecycle/actions.ts";
-import { close, openNull } from "../../os/files.ts";
 import { SystemError } from "../../os/libc.ts";
-import { signalGroup, signalProcess } from "../../os/processes.ts";
-import { Signal } from "../../os/signal_names.ts";
-import { startCaptured, type Started } from "../child/capture.ts";
-import type { Context } from "../context.ts";
+import type { Host, SideProcess } from "../feature.ts";
 import type { Job } from "./command_queue.ts";
 import { fillIn } from "./event_variables.ts";
 
@@ -41,14 +37,14 @@ export function orderFor(settings: EventSettings, variables: Map<string, string>
 
 export class EventCommand implements Job {
   readonly blocks: boolean;
-  readonly #context: Context;
+  readonly #host: Host;
   readonly #order: Order;
-  #pid: number | undefined;
+  #process: SideProcess | undefined;
   #isKilled = false;
 
-  constructor(context: Context, order: Order, blocks: boolean) {
+  constructor(host: Host, order: Order, blocks: boolean) {
     this.blocks = blocks;
-    this.#context = context;
+    this.#host = host;
     this.#order = order;
   }
 
@@ -61,10 +57,21 @@ export class EventCommand implements Job {
   }
 
   start(onEnd: () => void): boolean {
-    const { config, reaper } = this.#context;
-    let started: Started;
+    const { config } = this.#host;
+    const options = {
+      argv: this.#order.argv,
+      environment: withVariables(config.environment, this.#order.variables),
+      leads: this.#settings.get("command.new_process_group") ? "group" as const : undefined,
+      logAs: "event",
+    };
     try {
-      started = this.#spawn();
+      this.#process = this.#host.startSideProcess(options, ({ code }) => {
+        try {
+          if (!this.#isKilled) this.#ended(code);
+        } finally {
+          onEnd();
+        }
+      });
     } catch (error) {
       if (!(error instanceof SystemError)) throw error;
       this.#warn(`${error.message}.`);
@@ -72,18 +79,6 @@ export class EventCommand implements Job {
       return false;
     }
     this.#note(`Running ${config.masker.arguments(this.#order.argv).join(" ")}`);
-    this.#pid = started.pid;
-    reaper.spared.add(started.pid);
-    reaper.expect(started.pid, {
-      onEnd: ({ code }) => {
-        try {
-          for (const stream of started.streams) stream.drain();
-          if (!this.#isKilled) this.#ended(code);
-        } finally {
-          onEnd();
-        }
-      },
-    });
     return true;
   }
 
@@ -91,9 +86,7 @@ export class EventCommand implements Job {
     this.#isKilled = this.#killsOnTimeout;
     const outcome = this.#isKilled ? "Killing it." : "Going on.";
     this.#warn(`the command still runs after ${this.timeout} s.  ${outcome}`);
-    if (this.#isKilled && !signalGroup(this.#pid!, Signal.KILL)) {
-      signalProcess(this.#pid!, Signal.KILL);
-    }
+    if (this.#isKilled) this.#process!.kill();
     this.#applyBlockAction();
   }
 
@@ -110,20 +103,6 @@ export class EventCommand implements Job {
 
   get #killsOnTimeout(): boolean {
     return this.#settings.get("command.block.action").startsWith("KILL");
-  }
-
-  #spawn(): Started {
-    const nothing = openNull();
-    try {
-      return startCaptured(this.#context, "event", {
-        argv: this.#order.argv,
-        environment: withVariables(this.#context.config.environment, this.#order.variables),
-        streams: [nothing < 0 ? undefined : nothing],
-        leads: this.#settings.get("command.new_process_group") ? "group" : undefined,
-      });
-    } finally {
-      if (nothing >= 0) close(nothing);
-    }
   }
 
   #ended(code: number): void {
@@ -143,16 +122,15 @@ export class EventCommand implements Job {
   }
 
   #request(action: Action, cause: string): void {
-    const request = { action, origin: "event", cause: `Event ${this.event}: ${cause}` } as const;
-    this.#context.dispatch({ type: "request", ...request });
+    this.#host.request({ action, origin: "event", cause: `Event ${this.event}: ${cause}` });
   }
 
   #note(text: string): void {
     const level = this.#settings.get("command.loglevel");
-    if (level !== "NONE") this.#context.logger.log(level, `Event ${this.event}: ${text}`);
+    if (level !== "NONE") this.#host.logger.log(level, `Event ${this.event}: ${text}`);
   }
 
   #warn(text: string): void {
-    this.#context.logger.log("WARN", `Event ${this.event}: ${text}`);
+    this.#host.logger.log("WARN", `Event ${this.event}: ${text}`);
   }
 }

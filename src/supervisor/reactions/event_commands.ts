@@ -2,41 +2,40 @@
 
 import type { EventSettings } from "../../config/event_settings.ts";
 import { ACTIVE } from "../../lifecycle/step.ts";
-import type { Context } from "../context.ts";
-import { CommandQueue, mayRepeat } from "./command_queue.ts";
+import type { Host } from "../feature.ts";
+import { CommandQueue } from "./command_queue.ts";
 import { EventCommand, type Order, orderFor } from "./event_command.ts";
+import { mayRepeat } from "../../lifecycle/actions.ts";
 
 export class EventCommands {
-  readonly #context: Context;
+  readonly #host: Host;
   readonly #queue: CommandQueue;
   readonly #lastOrders = new Map<string, Order>();
   #skipped = 0;
 
-  constructor(context: Context) {
-    this.#context = context;
-    this.#queue = new CommandQueue(context.loop);
+  constructor(host: Host) {
+    this.#host = host;
+    this.#queue = new CommandQueue(host.loop);
   }
 
   get isIdle(): boolean {
     return this.#queue.isIdle;
   }
 
-  /** A `blocking` event is always answered with a release. */
-  fire(settings: EventSettings, variables: Map<string, string>, blocking: boolean): void {
-    const { state, logger } = this.#context;
-    const release = () => this.#context.dispatch({ type: "release" });
+  fire(settings: EventSettings, variables: Map<string, string>): void {
+    const { state, logger } = this.#host;
+    const blocking = settings.get("command.block");
     // What steers the life cycle is never crowded out by a flood of user events.
     if (this.#queue.isFull && (!blocking || mayRepeat(settings.event))) {
       if (this.#skipped++ === 0) {
         logger.log("WARN", `Event ${settings.event}: too many commands wait.  Skipping.`);
       }
-      if (blocking) release();
       return;
     }
     this.#reportSkipped(0);
     const isAwaited = !ACTIVE.includes(state.phase);
-    const command = new EventCommand(this.#context, this.#order(settings, variables), blocking);
-    this.#queue.add(command, release, isAwaited);
+    const command = new EventCommand(this.#host, this.#order(settings, variables), blocking);
+    this.#queue.add(command, blocking ? this.#host.hold() : () => {}, isAwaited);
   }
 
   /** The init is about to exit, so nothing new starts. */
@@ -59,7 +58,7 @@ export class EventCommands {
 
   #reportSkipped(more: number): void {
     const count = this.#skipped + more;
-    if (count > 0) this.#context.logger.log("WARN", `Event commands that never ran: ${count}.`);
+    if (count > 0) this.#host.logger.log("WARN", `Event commands that never ran: ${count}.`);
     this.#skipped = 0;
   }
 }

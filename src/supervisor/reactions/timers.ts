@@ -4,8 +4,9 @@ import type { Schedule } from "../../config/schedule.ts";
 import type { Action } from "../../lifecycle/actions.ts";
 import { Alarm } from "../../os/alarm.ts";
 import { utcOffset } from "../../os/clock.ts";
-import type { Context } from "../context.ts";
+import type { Feature, Host, Part } from "../feature.ts";
 import { Agenda } from "./agenda.ts";
+import type { Config } from "../../config/config.ts";
 
 interface Timer {
   number: string;
@@ -13,26 +14,39 @@ interface Timer {
   actions: Action[];
 }
 
-type Needs = Pick<Context, "config" | "state" | "loop" | "logger" | "dispatch">;
-
 function wallSeconds(): number {
   return Math.floor(Date.now() / 1000);
 }
 
-export class Timers {
-  readonly #context: Needs;
+export const TIMERS: Feature = {
+  check,
+  // An image's build must not be cut short by the time of day.
+  start: (host) => host.config.invocation.trainingOptions ? {} : new Timers(host),
+};
+
+function check({ properties, problems }: Config): void {
+  for (const property of properties.all.values()) {
+    const { pattern, fills: [n], value } = property;
+    if (pattern !== "wrapper.timer.<n>.action" || value === undefined) continue;
+    if (properties.find("wrapper.timer.<n>.interval", n)) continue;
+    problems.add("warning", property, `the timer never fires. Set wrapper.timer.${n}.interval.`);
+  }
+}
+
+class Timers implements Part {
+  readonly #host: Host;
   readonly #alarm: Alarm;
   #agenda: Agenda<Timer> | undefined;
 
-  constructor(context: Needs) {
-    this.#context = context;
-    this.#alarm = new Alarm(context.loop, () => this.#ring());
-    this.configure();
+  constructor(host: Host) {
+    this.#host = host;
+    this.#alarm = new Alarm(host.loop, () => this.#ring());
+    this.onReload();
   }
 
   /** Takes the timers from the present configuration. */
-  configure(): void {
-    const { properties } = this.#context.config;
+  onReload(): void {
+    const { properties } = this.#host.config;
     const timers = properties.list("wrapper.timer.<n>.interval").flatMap(({ fills: [number] }) => {
       const schedule = properties.get("wrapper.timer.<n>.interval", number);
       const actions = properties.get("wrapper.timer.<n>.action", number)
@@ -48,13 +62,13 @@ export class Timers {
     if (this.#agenda) this.#alarm.set(this.#agenda.due);
   }
 
-  close(): void {
+  abandon(): void {
     this.#alarm.close();
   }
 
   /** One firing a turn, so that catching up does not keep the loop from its other work. */
   #ring(): void {
-    const { state, logger } = this.#context;
+    const { state, logger } = this.#host;
     if (!this.#agenda || state.goal === "exit") return;
     const due = this.#agenda.take(wallSeconds());
     this.#alarm.set(this.#agenda.due);
@@ -65,8 +79,7 @@ export class Timers {
       return logger.log("WARN", `Timer ${number} was skipped: ${cause} wrapper.timer.max_catchup.`);
     }
     for (const action of actions) {
-      this.#context.dispatch({
-        type: "request",
+      this.#host.request({
         // A stop that was planned is no failure.
         action: action.type === "shutdown" ? { type: "shutdown" } : action,
         origin: "timer",

@@ -2,34 +2,31 @@
 // before it begins its heap dump. The kill then waits for that dump.
 
 import type { Timer } from "../../../os/loop.ts";
-import type { Context } from "../../context.ts";
+import type { Host } from "../../feature.ts";
 
 const LOOK_MS = 500;
 
-type Needs = Pick<Context, "dispatch" | "logger" | "loop" | "state">;
-
 export class DumpReprieve {
-  readonly #context: Needs;
+  readonly #host: Host;
   readonly #timer: Timer;
-  #isHeld = false;
+  #release: (() => void) | undefined;
 
   /** `isGrowing` turns false once the dump is finished or stalls, or the JVM is gone. */
-  constructor(context: Needs, isGrowing: () => boolean) {
-    this.#context = context;
-    this.#timer = context.loop.timer(() => {
+  constructor(host: Host, isGrowing: () => boolean) {
+    this.#host = host;
+    this.#timer = host.loop.timer(() => {
       if (isGrowing()) return this.#timer.set(LOOK_MS);
-      this.#isHeld = false;
-      context.dispatch({ type: "release" });
+      this.#release!();
+      this.#release = undefined;
     });
   }
 
   /** Call it when the JVM says that it begins a dump. The file may not exist yet. */
   grant(): void {
-    const context = this.#context;
-    if (this.#isHeld || context.state.phase !== "condemned") return;
-    this.#isHeld = true;
-    context.logger.log("STATUS", "The kill waits, because the JVM is writing a heap dump.");
-    context.dispatch({ type: "hold" });
+    const host = this.#host;
+    if (this.#release || host.state.phase !== "condemned") return;
+    host.logger.log("STATUS", "The kill waits, because the JVM is writing a heap dump.");
+    this.#release = host.hold();
     this.#timer.set(LOOK_MS);
   }
 }

@@ -1,17 +1,11 @@
 // Decides which steps of the life cycle are failures that deserve a report.
 
-import type { Context, Transition } from "../../context.ts";
-import type { IncidentKind } from "./summary.ts";
-
-export interface Finding {
-  kind: IncidentKind;
-  cause: string;
-}
+import type { Finding, Host, Transition } from "../../feature.ts";
 
 /** For the events that come while the child still runs. */
 export function failureAt(name: string, step: Transition): Finding | undefined {
   const { event, before, after, effects } = step;
-  const finding = (kind: IncidentKind, cause: string): Finding => ({ kind, cause });
+  const finding = (kind: string, cause: string): Finding => ({ kind, cause });
   if (name === "jvm_deadlock") return finding("deadlock", "A deadlock was detected in the JVM.");
   if (name === "jvm_ping_timeout") return finding("hang", "The JVM stopped answering pings.");
   // A kill after a ping timeout is part of that hang, and one that a second INT forces is no failure.
@@ -24,7 +18,7 @@ export function failureAt(name: string, step: Transition): Finding | undefined {
 /** For a child's end, other than by the OOM killer. */
 export function crashAt(
   { event, before, effects }: Transition,
-  { config, flags }: Pick<Context, "config" | "flags">,
+  { config, flags }: Host,
 ): Finding | undefined {
   if (event.type !== "ended" || before.phase === "killed") return undefined;
   const { code, how } = event;

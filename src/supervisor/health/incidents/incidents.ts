@@ -6,16 +6,16 @@ import { groupMemory } from "../../../os/cgroup.ts";
 import { now } from "../../../os/clock.ts";
 import type { Timer } from "../../../os/loop.ts";
 import { signalName } from "../../../os/signal_names.ts";
-import type { Context, Transition } from "../../context.ts";
-import type { Part } from "../../part.ts";
-import { isDumpingHeap } from "../heap_dump.ts";
-import type { JvmFigures } from "../jvm_figures.ts";
+import type { Feature, Finding, Host, Part, Transition } from "../../feature.ts";
+import { HeapDumpExcuse, isDumpingHeap } from "../heap_dump.ts";
 import { DumpReprieve } from "./dump_reprieve.ts";
-import { crashAt, failureAt, type Finding } from "./failures.ts";
+import { crashAt, failureAt } from "./failures.ts";
 import { MemoryWatch } from "./memory_watch.ts";
 import { OutputWatch } from "./output_watch.ts";
 import { type Evidence, Reporter } from "./reporter.ts";
-import type { IncidentKind } from "./summary.ts";
+import type { Status } from "../../../control/status.ts";
+import type { Writer } from "../../../output/writer.ts";
+import { incidentOptions } from "../../../jvm/incident_options.ts";
 
 /** How long a stop or a kill waits for a thread dump. A frozen JVM never gives one. */
 const THREAD_DUMP_SECONDS = 3;
@@ -25,14 +25,20 @@ const FRESH_MS = 2000;
 const SETTLE_MS = 2000;
 const OOM_KILL = "The kernel's OOM killer ended the process: the container ran out of memory.";
 
-export class Incidents implements Part {
-  readonly #context: Context;
+export const INCIDENTS: Feature = {
+  jvmOptions: (config) => incidentOptions(config),
+  start: (host) => new Incidents(host),
+};
+
+class Incidents implements Part {
+  readonly #host: Host;
   readonly #reporter: Reporter;
   readonly #output: OutputWatch;
   readonly #memory: MemoryWatch;
   readonly #settle: Timer;
+  readonly #heapDumpExcuse = new HeapDumpExcuse();
   /** The kinds that the present JVM has shown. A deadlock is found again at every check. */
-  readonly #seen = new Set<IncidentKind>();
+  readonly #seen = new Set<string>();
   #step: Transition | undefined;
   #open: Pick<Evidence, "failures" | "memory" | "threads"> | undefined;
   #lastDump: { text: string; time: number } | undefined;
@@ -40,34 +46,42 @@ export class Incidents implements Part {
   #release: (() => void) | undefined;
   #jvm = { pid: 0, launchedAt: 0, oomKillsBefore: 0 };
 
-  constructor(context: Context, figures: JvmFigures) {
-    const { loop, logger } = context;
-    this.#context = context;
-    this.#reporter = new Reporter(context);
-    this.#memory = new MemoryWatch(context, figures, this.#reporter);
+  constructor(host: Host) {
+    const { loop } = host;
+    this.#host = host;
+    this.#reporter = new Reporter(host);
+    this.#memory = new MemoryWatch(host, this.#reporter);
     this.#settle = loop.timer(() => this.#reportIfSettled());
-    const reprieve = new DumpReprieve(context, () => this.#isDumpingHeap());
+    const reprieve = new DumpReprieve(host, () => this.#isDumpingHeap());
     this.#output = new OutputWatch(loop, {
       onHeapDump: () => reprieve.grant(),
-      onOutOfMemory: (line) => this.fail({ kind: "oom", cause: `The JVM printed ${line}` }),
+      onOutOfMemory: (line) => this.onFailure({ kind: "oom", cause: `The JVM printed ${line}` }),
       onThreadDump: (text) => this.#takeThreadDump(text),
-    });
-    logger.recentLines();
-    logger.tap((writer, bytes) => this.#output.hear(writer, bytes));
-    context.observe((step) => {
-      this.#step = step;
-      if (step.effects.some(({ type }) => type === "launch")) this.#reporter.prepare();
-      if (step.event.type === "pong") this.#seen.delete("hang");
-      this.#jvm.pid = context.child.pid ?? this.#jvm.pid;
     });
   }
 
-  get count(): number {
-    return this.#reporter.count;
+  onStep(step: Transition): void {
+    this.#step = step;
+    if (step.effects.some(({ type }) => type === "launch")) this.#reporter.prepare();
+    if (step.event.type === "pong") this.#seen.delete("hang");
+    this.#jvm.pid = this.#host.child.pid ?? this.#jvm.pid;
+  }
+
+  onOutput(writer: Writer, bytes: Uint8Array): void {
+    this.#reporter.recentLines.add(writer, bytes);
+    this.#output.hear(writer, bytes);
+  }
+
+  excuse(): string | undefined {
+    return this.#heapDumpExcuse.for(this.#host.child.pid, this.#heapDumpInProgress);
+  }
+
+  status(status: Status): void {
+    status.incidents = this.#reporter.count;
   }
 
   /** The heap dump that the JVM has said it is writing, unless it has said that it is done. */
-  get heapDumpInProgress(): string | undefined {
+  get #heapDumpInProgress(): string | undefined {
     return this.#output.isInHeapDump ? this.#output.heapDump : undefined;
   }
 
@@ -77,12 +91,12 @@ export class Incidents implements Part {
     if (name === "wrapper_stop") return this.#abandon();
     // A reload adds this part in the middle of a step, which it has then not heard of.
     const finding = this.#step && failureAt(name, this.#step);
-    if (finding && !this.#seen.has(finding.kind)) this.fail(finding);
+    if (finding && !this.#seen.has(finding.kind)) this.onFailure(finding);
   }
 
   /** Notes a failure of a child that still runs, and holds its stop until its threads are dumped. */
-  fail(finding: Finding): void {
-    const { config, child, state } = this.#context;
+  onFailure(finding: Finding): void {
+    const { config, child, state } = this.#host;
     const { threads, failures } = this.#note(finding);
     if (child.pid === undefined) return;
     this.#reporter.leaveNote(failures.map(({ cause }) => cause).join("  "));
@@ -91,7 +105,7 @@ export class Incidents implements Part {
     const canDump = config.kind !== "command" && !state.hurried;
     if (threads !== undefined || !canDump || now() < this.#awaitedUntil) return;
     this.#awaitedUntil = now() + 1000 * THREAD_DUMP_SECONDS;
-    this.#release = this.#context.hold(THREAD_DUMP_SECONDS);
+    this.#release = this.#host.hold(THREAD_DUMP_SECONDS);
     const isAskedFor = this.#step!.effects.some((effect) =>
       effect.type === "errand" && effect.errand.type === "dump"
     );
@@ -104,7 +118,7 @@ export class Incidents implements Part {
 
   #begin(): void {
     this.#jvm.launchedAt = now();
-    this.#jvm.oomKillsBefore = this.#context.child.oomKills;
+    this.#jvm.oomKillsBefore = this.#host.child.oomKills;
     this.#seen.clear();
     this.#lastDump = undefined;
     this.#output.reset();
@@ -135,13 +149,13 @@ export class Incidents implements Part {
   }
 
   #isDumpingHeap(): boolean {
-    const { pid } = this.#context.child;
-    const path = this.heapDumpInProgress;
+    const { pid } = this.#host.child;
+    const path = this.#heapDumpInProgress;
     return pid !== undefined && path !== undefined && isDumpingHeap(pid, path);
   }
 
   #reportIfSettled(): void {
-    const { state, child } = this.#context;
+    const { state, child } = this.#host;
     // A JVM that is on its way out is reported at its end.
     if (!ACTIVE.includes(state.phase) || child.pid === undefined) return;
     const isBusy = now() < this.#awaitedUntil || this.#output.isInThreadDump ||
@@ -151,12 +165,10 @@ export class Incidents implements Part {
   }
 
   #end(): void {
-    const context = this.#context;
+    const host = this.#host;
     const { event } = this.#step!;
-    const wasOomKill = context.child.oomKills > this.#jvm.oomKillsBefore;
-    const finding = wasOomKill
-      ? { kind: "oom" as const, cause: OOM_KILL }
-      : crashAt(this.#step!, context);
+    const wasOomKill = host.child.oomKills > this.#jvm.oomKillsBefore;
+    const finding = wasOomKill ? { kind: "oom", cause: OOM_KILL } : crashAt(this.#step!, host);
     this.#memory.stop();
     this.#output.endThreadDump();
     this.#stopAwaitingDump();
@@ -180,7 +192,7 @@ export class Incidents implements Part {
     this.#settle.clear();
     if (!open) return;
     const jvm = {
-      jvmId: this.#context.state.id,
+      jvmId: this.#host.state.id,
       jvmPid: this.#jvm.pid,
       jvmUptimeSeconds: Math.round(now() - this.#jvm.launchedAt) / 1000,
       exitCode: ending?.code ?? null,

@@ -3,30 +3,26 @@
 import type { JvmMetrics } from "../../../jvm/bridge_metrics.ts";
 import { type GroupMemory, groupMemory, groupMemoryLimit } from "../../../os/cgroup.ts";
 import type { Timer } from "../../../os/loop.ts";
-import type { Context } from "../../context.ts";
-import type { JvmFigures } from "../jvm_figures.ts";
+import type { Host } from "../../feature.ts";
 import type { Reporter } from "./reporter.ts";
 import { megabytes } from "./summary.ts";
 
 const INTERVAL_MS = 1000;
 
 export class MemoryWatch {
-  readonly #context: Pick<Context, "config" | "logger">;
-  readonly #figures: JvmFigures;
+  readonly #host: Host;
   readonly #notes: Pick<Reporter, "leaveNote" | "withdrawNote">;
   readonly #timer: Timer;
   #told: "nothing" | "all but the heap" | "all" = "nothing";
   #isNear = false;
 
   constructor(
-    context: Pick<Context, "config" | "logger" | "loop">,
-    figures: JvmFigures,
+    host: Host,
     notes: Pick<Reporter, "leaveNote" | "withdrawNote">,
   ) {
-    this.#context = context;
-    this.#figures = figures;
+    this.#host = host;
     this.#notes = notes;
-    this.#timer = context.loop.timer(() => this.#look());
+    this.#timer = host.loop.timer(() => this.#look());
   }
 
   /** Each JVM gets one warning at most. With no limit, nothing wakes. */
@@ -41,7 +37,7 @@ export class MemoryWatch {
   }
 
   get #percent(): number {
-    return this.#context.config.properties.get("wrapper.init.incident.memory_warning");
+    return this.#host.config.properties.get("wrapper.init.incident.memory_warning");
   }
 
   #look(): void {
@@ -60,12 +56,12 @@ export class MemoryWatch {
   }
 
   #warn(use: string, limit: number): void {
-    const { config, logger } = this.#context;
+    const { config, logger } = this.#host;
     this.#told = "all";
     if (config.kind === "command") {
       return logger.log("WARN", `${use}  Raise the limit before the kernel kills the command.`);
     }
-    this.#figures.ask((jvm) => {
+    this.#host.child.figures((jvm) => {
       const heap = jvm ? describeHeap(jvm, limit) : "The heap's share is not known yet.";
       const advice = "Raise the limit, or lower the heap, before the kernel kills the JVM.";
       logger.log("WARN", `${use}  ${heap}  ${advice}`);
@@ -75,10 +71,10 @@ export class MemoryWatch {
 
   /** A JVM that is still starting, or is busy collecting, answers later. */
   #addHeap(limit: number): void {
-    this.#figures.ask((jvm) => {
+    this.#host.child.figures((jvm) => {
       if (!jvm || this.#told !== "all but the heap") return;
       this.#told = "all";
-      this.#context.logger.log("STATUS", describeHeap(jvm, limit));
+      this.#host.logger.log("STATUS", describeHeap(jvm, limit));
     });
   }
 }

@@ -14,12 +14,13 @@ import { hostName } from "../../../os/system.ts";
 import { fromBytes, toBytes } from "../../../os/text.ts";
 import { VERSION } from "../../../version.ts";
 import { childUser } from "../../child/user.ts";
-import type { Context } from "../../context.ts";
+import type { Host } from "../../feature.ts";
 import { MAX_TEXT_BYTES, namedCrashLog } from "./crash_log.ts";
 import { clearPending, NOTE, OUTPUT, Pending, takeAbandoned } from "./pending.ts";
 import { type Report, writeReport } from "./report_files.ts";
 import { openStore, StoreError } from "./store.ts";
 import type { Failure, Summary } from "./summary.ts";
+import { RecentLines } from "../../../output/recent_lines.ts";
 
 export type JvmFacts = Pick<
   Summary,
@@ -49,12 +50,13 @@ const NO_JVM: JvmFacts = {
 export class Reporter {
   /** The reports written so far. */
   count = 0;
-  readonly #context: Pick<Context, "config" | "logger">;
+  readonly recentLines = new RecentLines();
+  readonly #host: Host;
   #pending: Pending | undefined;
   #lastWarning = "";
 
-  constructor(context: Pick<Context, "config" | "logger">) {
-    this.#context = context;
+  constructor(host: Host) {
+    this.#host = host;
   }
 
   get hasHeapDump(): boolean {
@@ -65,7 +67,7 @@ export class Reporter {
   prepare(): void {
     this.close();
     this.#withStore((store) => {
-      const owner = childUser(this.#context.config);
+      const owner = childUser(this.#host.config);
       takeAbandoned(store, owner, (pending) => this.#reportAbandoned(store, pending));
       this.#pending = new Pending(store, owner);
       this.#checkReach(this.#pending.folder.path);
@@ -116,7 +118,7 @@ export class Reporter {
   }
 
   #asJvm<T>(action: () => T): T {
-    return withFileRights(this.#context.config.guard?.user, action);
+    return withFileRights(this.#host.config.guard?.user, action);
   }
 
   /** The init may lack the capability to read the JVM's files, and the JVM cannot read the init's. */
@@ -126,7 +128,7 @@ export class Reporter {
   }
 
   #checkReach(path: string): void {
-    const { config: { guard, kind }, logger } = this.#context;
+    const { config: { guard, kind }, logger } = this.#host;
     if (!guard || kind === "command" || this.#asJvm(() => stat(`${path}/.`))) return;
     const warning = `Reports will lack heap dumps and crash logs: user ${guard.user.uid} cannot ` +
       `reach ${path}.  Let that user enter the folders above it, as with 'chmod o+x'.`;
@@ -157,13 +159,13 @@ export class Reporter {
       ...failure,
       cause: this.#mask(failure.cause),
     }));
-    const name = this.#context.config.properties.get("wrapper.name");
+    const name = this.#host.config.properties.get("wrapper.name");
     const origin = { version: VERSION, name, host: hostName() };
     return { ...first, followedBy, ...origin, ...jvm, memory, files: [], notes: [] };
   }
 
   #write(store: Folder, report: Report): void {
-    const { config: { properties }, logger } = this.#context;
+    const { config: { properties }, logger } = this.#host;
     const path = writeReport(store, report, {
       maxCount: properties.get("wrapper.init.incident.max_count"),
       maxBytes: properties.get("wrapper.init.incident.max_size") || Infinity,
@@ -174,18 +176,18 @@ export class Reporter {
   }
 
   #output(): string {
-    return this.#context.logger.recentLines().last().map((line) => `${line}\n`).join("");
+    return this.recentLines.last().map((line) => `${line}\n`).join("");
   }
 
   #mask(text: string): string {
-    return this.#context.config.masker.text(text);
+    return this.#host.config.masker.text(text);
   }
 
-  #withStore(use: (store: Folder) => void, path = incidentFolder(this.#context.config)): void {
+  #withStore(use: (store: Folder) => void, path = incidentFolder(this.#host.config)): void {
     if (path === undefined) return;
     this.#guard(() => {
       // A JVM of another user must be able to pass through, whatever the init's umask.
-      const store = openStore(path, this.#context.config.guard && 0o022);
+      const store = openStore(path, this.#host.config.guard && 0o022);
       try {
         use(store);
       } finally {
@@ -199,13 +201,13 @@ export class Reporter {
       action();
     } catch (error) {
       if (!(error instanceof SystemError || error instanceof StoreError)) throw error;
-      const lacksRight = this.#context.config.guard && !hasCapability("DAC_OVERRIDE");
+      const lacksRight = this.#host.config.guard && !hasCapability("DAC_OVERRIDE");
       const warning = `No incident report can be written.  ${error.message}.  ` +
         "Give wrapper.init.incident.dir a writable folder with free space." +
         (lacksRight
           ? "  In another user's folder, root needs CAP_DAC_OVERRIDE and CAP_CHOWN."
           : "");
-      if (warning !== this.#lastWarning) this.#context.logger.log("WARN", warning);
+      if (warning !== this.#lastWarning) this.#host.logger.log("WARN", warning);
       this.#lastWarning = warning;
     }
   }

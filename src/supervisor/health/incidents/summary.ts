@@ -2,18 +2,9 @@
 
 import type { GroupMemory } from "../../../os/cgroup.ts";
 
-export type IncidentKind =
-  | "crash"
-  | "hang"
-  | "deadlock"
-  | "oom"
-  | "failed_stop"
-  | "probe"
-  /** The init itself was killed, and a later one found what it left. */
-  | "interrupted";
-
 export interface Failure {
-  kind: IncidentKind;
+  /** docs/incidents.md lists the kinds. */
+  kind: string;
   /** ISO 8601, in UTC. */
   time: string;
   cause: string;

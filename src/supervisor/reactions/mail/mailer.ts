@@ -2,17 +2,15 @@
 
 import { EventSettings } from "../../../config/event_settings.ts";
 import { eventsWithMailSettings, mailLogPlace, mailRoute } from "../../../config/mail_settings.ts";
-import type { Request } from "../../../lifecycle/actions.ts";
-import type { Tap } from "../../../output/logger.ts";
 import { RecentLines } from "../../../output/recent_lines.ts";
 import { rankOf } from "../../../output/routing.ts";
-import type { Context } from "../../context.ts";
-import { resolverTools } from "../../host_lookup.ts";
-import type { Part } from "../../part.ts";
-import { mayRepeat } from "../command_queue.ts";
+import { type Level, mayRepeat } from "../../../lifecycle/actions.ts";
+import type { Host, Part, Transition } from "../../feature.ts";
 import { compose } from "./compose.ts";
 import { Delivery, type Shipment } from "./delivery.ts";
 import { startTlsTunnel } from "./tls_tunnel.ts";
+import type { Writer } from "../../../output/writer.ts";
+import { eventVariables } from "../event_variables.ts";
 
 /** A filter may fire an event for each of a million lines. The life cycle's events get twice this. */
 const MAX_WAITING = 100;
@@ -25,23 +23,20 @@ interface Letter {
   isTraced: boolean;
 }
 
-type Needs = Pick<Context, "config" | "state" | "loop" | "logger" | "reaper" | "spawn" | "hold">;
-
 export class Mailer implements Part {
-  readonly #context: Needs;
+  readonly #host: Host;
   /** The first is being delivered. */
   readonly #letters: Letter[] = [];
   /** Events that ask for the same lines share one. */
-  #tails = new Map<string, { rank: number; lines: RecentLines }>();
-  #untap: (() => void) | undefined;
+  #tails = new Map<string, { level: Level; lines: RecentLines }>();
   #delivery: Delivery | undefined;
   #waitingBytes = 0;
   #tunnelCount = 0;
   #skipped = 0;
   #releaseExit: (() => void) | undefined;
 
-  constructor(context: Needs) {
-    this.#context = context;
+  constructor(host: Host) {
+    this.#host = host;
     this.onReload();
   }
 
@@ -51,7 +46,7 @@ export class Mailer implements Part {
 
   /** Keeps the log lines that the present configuration's mails will want. */
   onReload(): void {
-    const { config: { properties }, logger } = this.#context;
+    const { properties } = this.#host.config;
     const before = this.#tails;
     this.#tails = new Map();
     for (const event of eventsWithMailSettings(properties.all.values())) {
@@ -61,41 +56,40 @@ export class Mailer implements Part {
       const format = settings.get("email.maillog.format");
       const tail = before.get(tailKey(settings)) ??
         {
-          rank: rankOf(level),
+          level,
           lines: new RecentLines(format, settings.get("email.maillog.lines"), MAX_LOG_BYTES),
         };
       this.#tails.set(tailKey(settings), tail);
     }
-    this.#untap?.();
-    const tails = [...this.#tails.values()];
-    const level = tails.some((tail) => tail.rank === rankOf("DEBUG")) ? "DEBUG" : "INFO";
-    const tap: Tap = (writer, bytes) => {
-      for (const { rank, lines } of tails) {
-        if (rankOf(writer.level) >= rank) lines.add(writer, bytes);
-      }
-    };
-    this.#untap = tails.length > 0 ? logger.tap(tap, level) : undefined;
   }
 
-  /** When the init gives up by itself, the mail that says so matters most, and nobody is waiting. */
+  get outputLevel(): Level | "NONE" {
+    const levels = [...this.#tails.values()].map((tail) => tail.level);
+    return levels.includes("DEBUG") ? "DEBUG" : levels.length > 0 ? "INFO" : "NONE";
+  }
+
+  onOutput(writer: Writer, bytes: Uint8Array): void {
+    for (const { level, lines } of this.#tails.values()) {
+      if (rankOf(writer.level) >= rankOf(level)) lines.add(writer, bytes);
+    }
+  }
+
   onEvent(event: string): void {
-    const { config, state } = this.#context;
-    if (event !== "wrapper_stop" || state.shutdownRequested) return;
+    const { config, state, child } = this.#host;
     const settings = new EventSettings(config.properties, event);
-    const timeouts = [settings.get("email.send.timeout"), settings.get("email.receive.timeout")];
-    const seconds = Math.max(...timeouts);
-    if (seconds > 0) this.#releaseExit = this.#context.hold(seconds);
+    if (settings.get("email")) this.#post(settings, eventVariables(event, state.id, child.pid));
+    if (event !== "wrapper_stop" || state.shutdownRequested || this.#letters.length === 0) return;
+    // When the init gives up by itself, the mail that says so matters most, and nobody is waiting.
+    const seconds = Math.max(
+      settings.get("email.send.timeout"),
+      settings.get("email.receive.timeout"),
+    );
+    if (seconds > 0) this.#releaseExit = this.#host.hold(seconds);
   }
 
   /** Once somebody wants the init gone, mail gets no more than the usual grace at the exit. */
-  onRequest({ action }: Request): void {
-    if (action.type === "shutdown") this.#letExit();
-  }
-
-  /** Follows `onEvent`. */
-  fire(settings: EventSettings, variables: Map<string, string>): void {
-    if (settings.get("email")) this.#post(settings, variables);
-    if (this.#letters.length === 0) this.#letExit();
+  onStep({ event }: Transition): void {
+    if (event.type === "request" && event.action.type === "shutdown") this.#letExit();
   }
 
   /** The init is about to exit. */
@@ -122,7 +116,7 @@ export class Mailer implements Part {
     }
     const route = mailRoute(settings);
     if (!route) return;
-    const { masker } = this.#context.config;
+    const { masker } = this.#host.config;
     const tail = mailLogPlace(settings) === "NONE" ? undefined : this.#tails.get(tailKey(settings));
     const shipment = compose(settings, route, variables, tail?.lines.text() ?? "", masker);
     this.#letters.push({ event, shipment, isTraced: settings.get("email.debug") });
@@ -142,15 +136,15 @@ export class Mailer implements Part {
       return this.#letExit();
     }
     const { event, shipment, isTraced } = letter;
-    const { logger } = this.#context;
+    const { logger } = this.#host;
     const trace = (line: string) => {
-      const text = this.#context.config.masker.text(line);
+      const text = this.#host.config.masker.text(line);
       logger.log(isTraced ? "STATUS" : "DEBUG", `Event ${event}: ${text}`);
     };
     this.#delivery = new Delivery(shipment, {
-      ...resolverTools(this.#context),
-      encrypt: (fd, host) => {
-        const tunnel = startTlsTunnel(this.#context, fd, host, () => this.#tunnelCount--);
+      ...this.#host.resolver,
+      encrypt: (fd, server) => {
+        const tunnel = startTlsTunnel(this.#host, fd, server, () => this.#tunnelCount--);
         this.#tunnelCount++;
         return tunnel;
       },
@@ -159,7 +153,7 @@ export class Mailer implements Part {
         if (isSent) trace("The mail was sent.");
         if (trouble) {
           const outcome = isSent ? "did not reach everyone" : "was not sent";
-          this.#warn(event, `the mail ${outcome}.  ${this.#context.config.masker.text(trouble)}`);
+          this.#warn(event, `the mail ${outcome}.  ${this.#host.config.masker.text(trouble)}`);
         }
         this.#letters.shift();
         this.#waitingBytes -= shipment.message.length;
@@ -169,12 +163,12 @@ export class Mailer implements Part {
   }
 
   #reportSkipped(): void {
-    if (this.#skipped > 0) this.#context.logger.log("WARN", `Mails skipped: ${this.#skipped}.`);
+    if (this.#skipped > 0) this.#host.logger.log("WARN", `Mails skipped: ${this.#skipped}.`);
     this.#skipped = 0;
   }
 
   #warn(event: string, text: string): void {
-    this.#context.logger.log("WARN", `Event ${event}: ${text}`);
+    this.#host.logger.log("WARN", `Event ${event}: ${text}`);
   }
 }
 

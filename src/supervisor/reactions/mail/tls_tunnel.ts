@@ -7,8 +7,7 @@ import { close } from "../../../os/files.ts";
 import { SystemError } from "../../../os/libc.ts";
 import { resolve } from "../../../os/paths.ts";
 import { makeBlocking, socketPair } from "../../../os/sockets.ts";
-import type { Context } from "../../context.ts";
-import { startSide } from "../../side_process.ts";
+import type { Host } from "../../feature.ts";
 import { MailError } from "./smtp.ts";
 
 /** Little memory and few threads, since it runs beside the application. */
@@ -27,12 +26,12 @@ const OPTION_VARIABLES = /^(JAVA_TOOL_OPTIONS|JDK_JAVA_OPTIONS|_JAVA_OPTIONS)=/;
  * JVM's end.
  */
 export function startTlsTunnel(
-  context: Pick<Context, "config" | "reaper" | "spawn">,
+  init: Host,
   fd: number,
   host: string,
   onEnd: () => void,
 ): { fd: number; kill(): void } {
-  const { config } = context;
+  const { config } = init;
   const caFile = config.properties.get("wrapper.init.email.ca_file");
   const environment = config.environment.filter((entry) => !OPTION_VARIABLES.test(entry));
   const jar = new BridgeJar();
@@ -49,7 +48,7 @@ export function startTlsTunnel(
     ];
     makeBlocking(fd);
     makeBlocking(far);
-    const { kill } = startSide(context, { argv, environment, streams: [fd, far, far] }, () => {
+    const { kill } = init.startSideProcess({ argv, environment, streams: [fd, far, far] }, () => {
       jar.release();
       onEnd();
     });

@@ -1,0 +1,46 @@
+// Every opt-in feature, with the properties that switch it on. A name that ends in a dot is a prefix.
+
+import type { Config } from "../config/config.ts";
+import type { Feature } from "../supervisor/feature.ts";
+import { EVENTS } from "./events/events.ts";
+import { FILTERS } from "../supervisor/reactions/filters.ts";
+import { HTTP } from "./http/http.ts";
+import { INCIDENTS } from "../supervisor/health/incidents/incidents.ts";
+import { MAIL } from "./mail/mail.ts";
+import { PROBES } from "../supervisor/health/probes.ts";
+import { READY_TRIGGER } from "./ready_trigger/ready_trigger.ts";
+import { START_CACHE } from "./start_cache/start_cache.ts";
+import { STATE_FILES } from "../supervisor/state_files.ts";
+import { TIMERS } from "../supervisor/reactions/timers.ts";
+import { USAGE_LINES } from "../supervisor/health/usage_lines.ts";
+
+/**
+ * Parts are called in this order. Each feature stands behind a function, because the binary loads
+ * a module only when one of its exports is used.
+ */
+const FEATURES: [feature: () => Feature, ...names: string[]][] = [
+  [() => HTTP, "wrapper.init.http.port"],
+  [
+    () => STATE_FILES,
+    ...["wrapper.pidfile", "wrapper.lockfile", "wrapper.anchorfile", "wrapper.statusfile"],
+    ...["wrapper.java.pidfile", "wrapper.java.idfile", "wrapper.java.statusfile"],
+  ],
+  [() => FILTERS, "wrapper.filter.trigger."],
+  [() => READY_TRIGGER, "wrapper.init.ready.trigger"],
+  [() => INCIDENTS, "wrapper.init.incident.dir"],
+  [() => START_CACHE, "wrapper.init.cache"],
+  [() => PROBES, "wrapper.init.probe."],
+  [() => USAGE_LINES, "wrapper.memory_output", "wrapper.cpu_output"],
+  [() => EVENTS, "wrapper.event."],
+  [() => MAIL, "wrapper.event.<event>.email"],
+  [() => TIMERS, "wrapper.timer."],
+];
+
+/** A property that is empty, FALSE or 0 switches nothing on. */
+export function featuresOf({ properties }: Config): Feature[] {
+  // One search of one string for each name is the quickest way on the binary's engine.
+  let set = "\n";
+  for (const { pattern, value } of properties.all.values()) if (value) set += `${pattern}\n`;
+  const isSet = (name: string) => set.includes(name.endsWith(".") ? `\n${name}` : `\n${name}\n`);
+  return FEATURES.filter(([, ...names]) => names.some(isSet)).map(([feature]) => feature());
+}

@@ -1,0 +1,19 @@
+// wrapper.event.<event>.email: a mail when something happens.
+
+import { EventSettings } from "../../config/event_settings.ts";
+import { eventsWithMailSettings, mailRoute } from "../../config/mail_settings.ts";
+import type { Feature, Part } from "../../supervisor/feature.ts";
+import { Mailer } from "../../supervisor/reactions/mail/mailer.ts";
+
+export const MAIL: Feature = {
+  check({ properties, problems }) {
+    for (const event of eventsWithMailSettings(properties.all.values())) {
+      mailRoute(
+        new EventSettings(properties, event),
+        (at, why) => problems.add("warning", at, why),
+      );
+    }
+  },
+  // An image's build must not alert anyone.
+  start: (host): Part => host.config.invocation.trainingOptions ? {} : new Mailer(host),
+};
