@@ -4,7 +4,7 @@ import { writeFileSync } from "node:fs";
 import { OLD_NAMES } from "../src/config/aliases.ts";
 import { SECTIONS } from "../src/config/table.ts";
 import { EVENTS } from "../src/config/table/events.ts";
-import { FORM_NAMES } from "../src/config/table/forms.ts";
+import { FORMS } from "../src/config/form.ts";
 import type { Row } from "../src/config/table/row.ts";
 import { NO_EFFECT, UNSUPPORTED, type Unused } from "../src/config/table/unused.ts";
 import { TIME_HINT } from "../src/config/value_types.ts";
@@ -17,7 +17,7 @@ function row([name, fields]: [string, Row]): string {
     fields.javaDefault && `(\`--jvm\`: \`${fields.javaDefault}\`)`,
   ].filter(Boolean).join(" ");
   const allowed = fields.type.allowed.replace(TIME_HINT, "").replaceAll("<", "\\<");
-  const forms = fields.forms?.map((form) => FORM_NAMES[form].replace(/^--.*/, "`$&`")).join(", ");
+  const forms = fields.forms?.map((form) => FORMS[form].title.replace(/^--.*/, "`$&`")).join(", ");
   const meaning = fields.doc + (fields.elsewhere ? ` Elsewhere it only ${fields.elsewhere}.` : "");
   return `| \`${name}\` | ${defaults} | ${allowed} | ${forms ?? "all"} | ${meaning} |`;
 }

@@ -57,9 +57,9 @@ function programFault({ workingDir, environment }: Config, program: string): str
 }
 
 function checkPrograms(config: Config): void {
-  const { kind, invocation, properties, problems } = config;
-  const fault = kind !== "conf" && programFault(config, invocation.args[0]);
-  if (fault) problems.add(kind === "java" ? "error" : "warning", COMMAND_LINE, fault);
+  const { form, invocation, properties, problems } = config;
+  const fault = !form.fromFile && programFault(config, invocation.args[0]);
+  if (fault) problems.add(form.bridgesTypedCommand ? "error" : "warning", COMMAND_LINE, fault);
   for (const property of properties.all.values()) {
     const { pattern, fills, text } = property;
     const isProgram = pattern.endsWith(".command.argv.<n>") && fills[1] === "1";
@@ -71,9 +71,9 @@ function checkPrograms(config: Config): void {
 
 function reportOn(config: Config): Report {
   checkPrograms(config);
-  checkForms(config, needsRelay(config, config.properties.sendsMail));
+  checkForms(config, needsRelay(config, featuresOf(config)));
   checkEncodingLines(config);
-  if (config.kind === "java" && runsJavaDirectly(config)) checkTypedFiles(config);
+  if (config.form.bridgesTypedCommand && runsJavaDirectly(config)) checkTypedFiles(config);
   queryVersionNow(config);
   const java = rehearse(config, featuresOf);
   if (java) checkHeapRoom(config, java);

@@ -6,15 +6,15 @@ import { dirname, resolve } from "../os/paths.ts";
 import { builtInVariables, serviceVariables } from "./built_in_variables.ts";
 import { checkWhoChose, FileGuard, unprivilegedUser } from "./file_guard.ts";
 import { COMMAND_LINE, type Problems } from "./problem.ts";
-import { type ChildKind, Properties } from "./properties.ts";
+import { Properties } from "./properties.ts";
 import { readDefinitions, type Reading, type Sources } from "./reader.ts";
 import { reviewSettings } from "./review.ts";
 import { readSecrets } from "./secret_files.ts";
 import { Masker } from "./secrets.ts";
 import { finishText, literal } from "./variables.ts";
+import { type Form, FORMS } from "./form.ts";
 
 export { ARCH } from "./built_in_variables.ts";
-export type { ChildKind };
 
 /** All that a configuration is made from, so that it can be loaded again. */
 export interface Invocation {
@@ -36,7 +36,7 @@ export interface Invocation {
 }
 
 export interface Config {
-  kind: ChildKind;
+  form: Form;
   invocation: Invocation;
   /** Absolute. */
   file: string | undefined;
@@ -63,13 +63,13 @@ export interface Config {
 export function loadConfig(invocation: Invocation, earlier?: Config): Config {
   const { folder, overrides, binDir } = invocation;
   const file = invocation.file === undefined ? undefined : resolve(folder, invocation.file);
-  const kind = file !== undefined ? "conf" : invocation.isJava ? "java" : "command";
+  const form = FORMS[file !== undefined ? "conf" : invocation.isJava ? "java" : "command"];
   const base = resolve(folder, binDir ?? (file ? dirname(file) : "."));
   const inherited = invocation.environment.map(splitEntry).reverse();
   const builtIn = file || overrides.length > 0 ? builtInVariables(file, base, folder) : [];
   const environment = new Map(file ? [...inherited, ...builtIn] : [...builtIn, ...inherited]);
   const sources = { file, overrides, base, environment };
-  const { reading, properties, workingDir, secrets, guard } = readGuarded(sources, kind, earlier);
+  const { reading, properties, workingDir, secrets, guard } = readGuarded(sources, form, earlier);
   const { problems, complete } = reading;
 
   const named = properties.find("wrapper.working.dir") ?? (binDir && COMMAND_LINE);
@@ -97,7 +97,7 @@ export function loadConfig(invocation: Invocation, earlier?: Config): Config {
   const variables = new Map([...service, ...environment, ...changes]);
   let masker: Masker | undefined;
   const config: Config = {
-    kind,
+    form,
     invocation,
     file,
     properties,
@@ -121,16 +121,16 @@ export function loadConfig(invocation: Invocation, earlier?: Config): Config {
 }
 
 /** The files name the user against whom they must be guarded, so they are then read again. */
-function readGuarded(sources: Sources, kind: ChildKind, earlier: Config | undefined) {
+function readGuarded(sources: Sources, form: Form, earlier: Config | undefined) {
   let guard = earlier?.guard && new FileGuard(earlier.guard.user, earlier.guard);
   const readAll = () => {
     const guarded = { ...sources, read: guard?.read };
     const review = ({ definitions, problems }: Reading) =>
       earlier && guard?.keepPrivileged(definitions, earlier.properties.all, problems);
     // The properties name the secrets and may also use them, which takes a second reading.
-    const first = readProperties(guarded, kind, new Map(), review);
+    const first = readProperties(guarded, form, new Map(), review);
     const last = first.secrets.size > 0
-      ? readProperties(guarded, kind, first.secrets, review)
+      ? readProperties(guarded, form, first.secrets, review)
       : first;
     return { ...last, guard };
   };
@@ -147,7 +147,7 @@ function readGuarded(sources: Sources, kind: ChildKind, earlier: Config | undefi
 /** `known` are the secrets that an earlier reading found. `review` may change what was read. */
 function readProperties(
   sources: Sources,
-  kind: ChildKind,
+  form: Form,
   known: ReadonlyMap<string, string>,
   review: (reading: Reading) => void,
 ) {
@@ -155,7 +155,7 @@ function readProperties(
   for (const [name, value] of known) environment.set(name, literal(value));
   const reading = readDefinitions({ ...sources, environment });
   review(reading);
-  const properties = new Properties(reading.definitions, reading.problems, kind);
+  const properties = new Properties(reading.definitions, reading.problems, form);
   const workingDir = resolve(sources.base, properties.get("wrapper.working.dir") ?? ".");
   const entries = [...properties.all.values()]
     .filter(({ pattern, value }) => pattern === "wrapper.init.secret.<NAME>" && value);

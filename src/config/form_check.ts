@@ -1,22 +1,23 @@
 // For `check`: the properties that are valid, but do nothing in the form in which the init is run.
 
 import type { Config } from "./config.ts";
-import { FORM_NAMES, WATCHED } from "./table/forms.ts";
+import { WATCHED } from "./table/forms.ts";
+import { FORMS } from "./form.ts";
 
 const WATCHDOG_EVENT = /^jvm_(ping_|deadlock)/;
 /** These shape the child's output, but are no reason by themselves to read it. */
 const NEEDS_RELAY = ["wrapper.init.streams", "wrapper.log.lf_delay.threshold"] as const;
 
-export function checkForms({ kind, properties, problems }: Config, isRelayed: boolean): void {
+export function checkForms({ form, properties, problems }: Config, isRelayed: boolean): void {
   for (const property of properties.all.values()) {
     const { row, pattern, fills, text } = property;
     const isWatchdogEvent = pattern.includes("<event>") && WATCHDOG_EVENT.test(fills[0]);
     const forms = isWatchdogEvent ? WATCHED : row?.forms;
-    if (!row || text === "" || !forms || forms.includes(kind)) continue;
-    const names = forms.map((form) => FORM_NAMES[form]).join(" or ");
+    if (!row || text === "" || !forms || forms.includes(form.name)) continue;
+    const names = forms.map((name) => FORMS[name].title).join(" or ");
     const message = row.elsewhere
-      ? `with ${FORM_NAMES[kind]} it only ${row.elsewhere}. For more, use ${names}.`
-      : `it has no effect with ${FORM_NAMES[kind]}. Remove it, or use ${names}.`;
+      ? `with ${form.title} it only ${row.elsewhere}. For more, use ${names}.`
+      : `it has no effect with ${form.title}. Remove it, or use ${names}.`;
     problems.add("warning", property, message);
   }
   if (isRelayed) return;

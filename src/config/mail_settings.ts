@@ -1,10 +1,10 @@
 // The wrapper.event.<event>.email.* properties of one event, checked as a whole. Sample files carry
 // such lines with placeholders in them, so they are checked only for an event that sends mail.
 
-import type { EventSettings, Suffix } from "./event_settings.ts";
+import { EventSettings, type Suffix } from "./event_settings.ts";
 import { isHost, parseAddresses } from "./mail_addresses.ts";
 import { quote } from "./problem.ts";
-import type { Property } from "./properties.ts";
+import type { Properties, Property } from "./properties.ts";
 
 export interface MailRoute {
   host: string;
@@ -75,4 +75,14 @@ export function eventsWithMailSettings(all: Iterable<Property>): Set<string> {
     if (row && pattern.startsWith("wrapper.event.<event>.email")) events.add(fills[0]);
   }
   return events;
+}
+
+/** The events whose mails carry the log's last lines. */
+export function eventsWithLog(properties: Properties): EventSettings[] {
+  return [...eventsWithMailSettings(properties.all.values())]
+    .map((event) => new EventSettings(properties, event))
+    .filter((settings) =>
+      mailRoute(settings) && mailLogPlace(settings) !== "NONE" &&
+      settings.get("email.maillog.loglevel") !== "NONE"
+    );
 }

@@ -6,13 +6,11 @@ import { type Classified, classify, fill, suggest } from "./names.ts";
 import { COMMAND_LINE, type Problem, type Problems, quote } from "./problem.ts";
 import type { Definition } from "./reader.ts";
 import { type Name, TABLE, type Table } from "./table.ts";
-import type { Form } from "./table/forms.ts";
+import type { Form } from "./form.ts";
 import type { Row } from "./table/row.ts";
 import { UNDECODABLE } from "./text_file.ts";
 import { boolean, level, type ValueType } from "./value_types.ts";
 import { describeUnset } from "./variables.ts";
-
-export type ChildKind = Form;
 
 /** Undefined only for a property that has no default. */
 export type Value<N extends Name> =
@@ -32,12 +30,12 @@ export class Properties {
   readonly all = new Map<string, Property>();
   /** The entries of each numbered list that count, in order. */
   readonly #lists = new Map<string, Property[]>();
-  readonly #kind: ChildKind;
+  readonly #form: Form;
   /** The unset variables that have had their warning. */
   readonly #reported = new Set<string>();
 
-  constructor(definitions: Map<string, Definition>, problems: Problems, kind: ChildKind) {
-    this.#kind = kind;
+  constructor(definitions: Map<string, Definition>, problems: Problems, form: Form) {
+    this.#form = form;
     for (const [key, definition] of definitions) {
       this.all.set(key, { ...definition, ...classify(key) });
     }
@@ -90,8 +88,7 @@ export class Properties {
   }
 
   #defaultOf(row: Row): string {
-    const special = this.#kind === "command" ? row.commandDefault : row.javaDefault;
-    const text = (this.#kind === "conf" ? undefined : special) ?? row.default ?? "";
+    const text = row[this.#form.defaults] ?? row.default ?? "";
     if (!row.stretches || text === "0") return text;
     return String(Math.max(Number(text), this.get("wrapper.init.stop_deadline")));
   }

@@ -26,9 +26,9 @@ export class SignalMeanings {
   }
 
   /** A request, or the line to log in its place. */
-  meaningOf(received: number, { properties, kind }: Config): Request | string {
+  meaningOf(received: number, { properties, form }: Config): Request | string {
     const sent = this.#rewrites.get(received) ?? received;
-    const isJvm = kind !== "command";
+    const isJvm = !form.passesSignalsOn;
     // For a command a rewrite changes what it is sent; for a JVM, what the init acts on.
     const signal = isJvm ? sent : received;
     const ignored = `${signalName(received)} trapped, but ignored.`;

@@ -42,7 +42,7 @@ export function launchOf(
   config: Config,
   parts: { options: string[]; classpath: string[] },
 ): string[] {
-  if (config.kind === "java" && !runsJavaDirectly(config)) {
+  if (config.form.bridgesTypedCommand && !runsJavaDirectly(config)) {
     const [script, ...words] = config.invocation.args;
     return [script, ...words.join(" ").match(/(?<![^\s"'])[^\s"']+\.[jw]ar\b/g) ?? []];
   }

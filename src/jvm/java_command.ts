@@ -46,17 +46,17 @@ export function buildJavaCommand(
   problems: Problems,
   featureOptions: FeatureOptions = () => [],
 ): JavaCommand {
-  const { properties, kind } = config;
+  const { properties, form } = config;
   if (properties.get("wrapper.java.version.min") || properties.get("wrapper.java.version.max")) {
     checkVersionLimits(config, problems);
   }
-  const command = (kind === "conf" ? configuredCommand : typedCommand)(
+  const command = (form.fromFile ? configuredCommand : typedCommand)(
     config,
     facts,
     problems,
     featureOptions,
   );
-  const runtime = kind === "conf" && javaRuntime(config);
+  const runtime = form.fromFile && javaRuntime(config);
   const changes = [
     ...runtime ? versionVariables(runtime) : [],
     ...localeFor(config, command, problems),

@@ -23,8 +23,8 @@ export interface JavaRuntime {
 let asked: { identity: string; output: string } | undefined;
 
 /** The program that stands for java: wrapper.java.command, or the one that `--jvm` ends in. */
-export function javaProgramName({ kind, properties, invocation, variables }: Config): string {
-  if (kind === "conf") return withoutQuotes(properties.get("wrapper.java.command"));
+export function javaProgramName({ form, properties, invocation, variables }: Config): string {
+  if (form.fromFile) return withoutQuotes(properties.get("wrapper.java.command"));
   if (properties.find("wrapper.java.command")) return properties.get("wrapper.java.command");
   const typed = invocation.args.find((word) => basename(word) === "java");
   const home = variables.get("JAVA_HOME");

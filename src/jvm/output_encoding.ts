@@ -25,10 +25,10 @@ const FIRST_WITH_STDOUT_ENCODING = 19;
 
 /** A label for `decoderFor`, or undefined if the output is to pass as it is. */
 export function outputEncoding(config: Config, command: Command): string | undefined {
-  const { kind, properties } = config;
+  const { form, properties } = config;
   const isChosen = properties.get("wrapper.jvm.encoding") ??
     properties.get("wrapper.java.encoding");
-  if (kind !== "conf" && !isChosen) return undefined;
+  if (!form.fromFile && !isChosen) return undefined;
   const options = effectiveOptions(command);
   if (!options.some((option) => option.includes(".encoding="))) return undefined;
   // Whoever chose a legacy locale reads the log in that encoding, and not in UTF-8.

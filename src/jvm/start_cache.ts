@@ -91,10 +91,10 @@ function faultOf(config: Config, record: CacheRecord, launch: string[]): string 
 
 /** The JVM must connect, and the init must be allowed to see what it has mapped. */
 function canConfirmUse(config: Config): boolean {
-  const { kind, properties } = config;
+  const { form, properties } = config;
   const bridge = properties.get("wrapper.init.bridge");
   const connects = bridge !== "none" &&
-    (kind === "java" || bridge === "agent" || hasLauncher(config));
+    (form.bridgesTypedCommand || bridge === "agent" || hasLauncher(config));
   return connects && !properties.get("wrapper.init.user") && pidInProc() === OWN_PID;
 }
 

@@ -32,7 +32,7 @@ export interface Surroundings {
   resolver: ResolverTools;
 }
 
-type Settings = Pick<Config, "properties" | "kind">;
+type Settings = Pick<Config, "properties" | "form">;
 
 /** NONE ranks above every level. */
 export function rankOf(level: Level | "NONE"): number {
@@ -78,7 +78,7 @@ export function sinksFor(config: Settings, surroundings: Surroundings): Sink[] {
 }
 
 function consoleWriter(
-  { properties, kind }: Settings,
+  { properties, form }: Settings,
   surroundings: Surroundings,
   debug: boolean,
 ): Write {
@@ -93,8 +93,8 @@ function consoleWriter(
   const out = to(1, name);
   const err = to(2, name);
   // A command owns stdout, and by default the init says nothing unless something is wrong.
-  const aside = kind !== "conf" && name === "M" ? to(2, "PM") : undefined;
-  const quiet = kind !== "conf" && !debug && surroundings.verbosity === 0 &&
+  const aside = !form.fromFile && name === "M" ? to(2, "PM") : undefined;
+  const quiet = !form.fromFile && !debug && surroundings.verbosity === 0 &&
     !properties.find("wrapper.console.loglevel") &&
     !(properties.all.size > 0 && wantsDumps({ properties }));
   const isLoud = (level: Level) =>

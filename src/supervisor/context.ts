@@ -11,8 +11,6 @@ export interface Context extends Host {
   /** Those that the present configuration switches on. */
   readonly features: readonly Feature[];
   readonly parts: readonly Part[];
-  /** A part needs the children's output, so it must go through the relay. */
-  readonly readsOutput: boolean;
   dispatch(event: Event): void;
   /** Starts any child, as the configured user. Returns its pid, or throws a `SystemError`. */
   spawn(options: ChildOptions): number;

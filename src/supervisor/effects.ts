@@ -39,7 +39,7 @@ export class Effects {
         return child.link?.sendPause(effect.paused, effect.origin);
       case "signal_stop":
         return this.#signalToEnd(
-          config.kind === "command"
+          config.form.passesSignalsOn
             ? effect.signal ?? (flags.rewrites.get(Signal.TERM) || Signal.TERM)
             : Signal.TERM,
         );

@@ -20,7 +20,7 @@ export function runErrand(errand: Errand, context: Context, child: MainChild): v
     case "stats":
       return logger.log(
         "STATUS",
-        statistics(context.status(), context.config.kind === "command" ? "command" : "JVM"),
+        statistics(context.status(), context.config.form.noun),
       );
     case "log_level":
       logger.setLevel(errand.sink, errand.level);

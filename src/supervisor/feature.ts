@@ -23,6 +23,8 @@ export interface Feature {
   check?(config: Config): void;
   /** Options for the next JVM. They go before the user's own, so that those win. */
   jvmOptions?(config: Config, launch: PlannedLaunch, problems: Problems): readonly string[];
+  /** It looks at the child's output, which must then go through the relay. */
+  readsOutput?(config: Config): boolean;
   /** Called once: before the first launch, or after the reload that switches the feature on. */
   start?(host: Host): Part;
 }

@@ -42,7 +42,7 @@ export function javaCommandWith(
 export function rehearse(config: Config, featuresOf: FeatureList): JavaCommand | undefined {
   const features = featuresOf(config);
   checkSettings(config, features);
-  const isJvm = config.kind !== "command" && config.complete;
+  const isJvm = config.form.buildsJavaCommand && config.complete;
   return isJvm ? javaCommandWith(features, config, NO_LAUNCH, config.problems) : undefined;
 }
 

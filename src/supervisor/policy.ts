@@ -6,11 +6,11 @@ import type { Policy } from "../lifecycle/types.ts";
 
 const LAUNCHERS = /^org\.tanukisoftware\.wrapper\.Wrapper(Simple|Jar|StartStop)App$/;
 
-export function childKind({ kind, properties }: Config): Policy["child"] {
-  if (kind === "command") return "command";
+export function childKind({ form, properties }: Config): Policy["child"] {
+  if (!form.buildsJavaCommand) return "command";
   const bridge: string = properties.get("wrapper.init.bridge");
   if (bridge === "none") return "plain";
-  if (kind === "java" || bridge === "agent") return "bridge";
+  if (form.bridgesTypedCommand || bridge === "agent") return "bridge";
   return LAUNCHERS.test(properties.get("wrapper.java.mainclass") ?? "") ? "bridge" : "unknown";
 }
 
@@ -28,7 +28,7 @@ export function policyOf(config: Config, observed: boolean): Policy {
   const get = properties.get.bind(properties) as Properties["get"];
   return {
     child: childKind(config),
-    zeroIsSuccess: config.kind === "java",
+    zeroIsSuccess: config.form.bridgesTypedCommand,
     startupDelay: get("wrapper.startup.delay.console") ?? get("wrapper.startup.delay"),
     startupTimeout: get("wrapper.startup.timeout"),
     shutdownTimeout: get("wrapper.shutdown.timeout"),

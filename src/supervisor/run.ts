@@ -70,7 +70,7 @@ class Run {
   #begin(): void {
     const supervisor = this.#supervisor;
     // A stop that is already waiting saves the launch. A command gets its signals, as under tini.
-    if (supervisor.config.kind !== "command") supervisor.takeSignals();
+    if (!supervisor.config.form.passesSignalsOn) supervisor.takeSignals();
     this.#guard(() => this.#controls.openCommandFile(true));
     supervisor.dispatch({ type: "begin" });
     this.#controls.openTheRest();

@@ -31,7 +31,7 @@ export function setUp(context: Context): string | undefined {
   if (hasProperties && wantsDumps(config)) logDumps(config, logger);
   if (refusal) return refusal;
   try {
-    if (config.kind === "conf" || config.properties.find("wrapper.working.dir")) {
+    if (config.form.fromFile || config.properties.find("wrapper.working.dir")) {
       changeFolder(config.workingDir);
     }
     for (const part of parts) {

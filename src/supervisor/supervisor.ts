@@ -45,7 +45,6 @@ import { startResolver, startSideProcess } from "./side_process.ts";
 export class Supervisor implements Context {
   config: Config;
   features: readonly Feature[] = [];
-  readsOutput = false;
   state: State = INITIAL_STATE;
   /** Set once the life cycle is over. */
   exitCode: number | undefined;
@@ -105,7 +104,7 @@ export class Supervisor implements Context {
     this.child = new MainChild(this);
     this.sweeper = new Sweeper(this);
     this.parts.push(this.child);
-    if (config.kind !== "command") this.parts.push(javaPart(this));
+    if (config.form.buildsJavaCommand) this.parts.push(javaPart(this));
     this.#startFeatures();
   }
 
@@ -210,7 +209,6 @@ export class Supervisor implements Context {
     const taps = parts.filter((part) => part.onOutput && part.outputLevel !== "NONE")
       .map((part) => ({ level: part.outputLevel ?? "INFO", hear: part.onOutput!.bind(part) }));
     this.logger.setTaps(taps);
-    this.readsOutput = taps.length > 0 || parts.some((part) => part.triggers);
     this.#policy = policyOf(config, parts.some((part) => part.onEvent));
   }
 
@@ -231,7 +229,7 @@ export class Supervisor implements Context {
   #prepare(): void {
     this.#queue.push({ type: "prepared" });
     const wanted = this.config.properties.get("wrapper.restart.reload_configuration");
-    if (!wanted || this.config.kind !== "conf") return;
+    if (!wanted || !this.config.form.fromFile) return;
     const config = reload(this.config, this.logger, this.#featuresOf);
     if (config === this.config) return;
     this.config = config;

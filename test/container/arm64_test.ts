@@ -5,9 +5,13 @@ import { emulatedBinary } from "../support/builds.ts";
 
 /** ARM64_TESTS names other files. Some need what qemu-user lacks, such as an init that runs itself. */
 const FILES = Deno.env.get("ARM64_TESTS")?.split(" ") ??
-  ["shutdown", "restart", "command_file", "filters", "logging"].map((name) =>
-    `test/pid1/${name}_test.ts`
-  );
+  [
+    "supervisor/shutdown",
+    "supervisor/restart",
+    "control/command_file",
+    "features/filters",
+    "output/logging",
+  ].map((name) => `test/pid1/${name}_test.ts`);
 
 Deno.test("the PID 1 tests pass on the arm64 binary, under qemu-user", async () => {
   const env = {

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { FIXTURES } from "../../scripts/build/fixtures.ts";
 import { TABLE } from "../../src/config/table.ts";
-import { FORM_NAMES } from "../../src/config/table/forms.ts";
+import { FORMS } from "../../src/config/form.ts";
 import { freePort, launcher, numbered, testOnce } from "../support/box.ts";
 
 const JAVA = ["java", "-XX:-UsePerfData", "-cp", FIXTURES, "Script"];
@@ -42,12 +42,12 @@ function settingOf([pattern, row]) {
   return `${name}=${value ?? 7}`;
 }
 
-for (const form of Object.keys(FORM_NAMES)) {
+for (const form of Object.keys(FORMS)) {
   const isForeign = ([, row]) => row.forms && !row.forms.includes(form);
   const foreign = [...TABLE].filter(isForeign).map(settingOf);
 
   testOnce(
-    `check names just the properties that do not work with ${FORM_NAMES[form]}`,
+    `check names just the properties that do not work with ${FORMS[form].title}`,
     async (box) => {
       const { problems } = await check(box, form, [...TABLE].map(settingOf));
       const named = problems.filter(({ message }) => /no effect with|it only/.test(message));
@@ -58,7 +58,7 @@ for (const form of Object.keys(FORM_NAMES)) {
 
   if (foreign.length > 0) {
     testOnce(
-      `the properties of other forms change nothing with ${FORM_NAMES[form]}`,
+      `the properties of other forms change nothing with ${FORMS[form].title}`,
       async (box) => {
         const commandWith = async (settings) =>
           (await check(box, form, settings)).command.filter((word) => !word.includes(".backend="));
@@ -69,7 +69,7 @@ for (const form of Object.keys(FORM_NAMES)) {
     );
   }
 
-  testOnce(`a property of each family works with ${FORM_NAMES[form]}`, async (box) => {
+  testOnce(`a property of each family works with ${FORMS[form].title}`, async (box) => {
     const port = await freePort();
     box.write("work/secret", "hunter2");
     const settings = Object.entries({

@@ -40,7 +40,9 @@ interface Plan {
 
 /** Returns the exit code. `config` must have no errors. */
 export function train(config: Config, supervise: Supervise): number {
-  if (config.kind === "command") throw new UsageError("train needs a configuration file, or --jvm");
+  if (!config.form.buildsJavaCommand) {
+    throw new UsageError("train needs a configuration file, or --jvm");
+  }
   if (!config.properties.get("wrapper.init.cache")) {
     throw new UsageError("train needs the cache's folder. Add wrapper.init.cache=FOLDER");
   }

@@ -1,11 +1,11 @@
 import type { ValueType } from "../value_types.ts";
-import type { Form } from "./forms.ts";
+import type { FormName } from "../form.ts";
 
 /** What is known about one property. */
 export interface Row {
   type: ValueType<unknown>;
   /** The forms in which it works, as a set from forms.ts. Without one, it works in all. */
-  forms?: readonly Form[];
+  forms?: readonly FormName[];
   /** The little that it does in the other forms, to follow "it only". */
   elsewhere?: string;
   /** As a user would write it. Without one, the value is undefined unless it is set. */

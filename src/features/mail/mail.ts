@@ -1,7 +1,7 @@
 // wrapper.event.<event>.email: a mail when something happens.
 
 import { EventSettings } from "../../config/event_settings.ts";
-import { eventsWithMailSettings, mailRoute } from "../../config/mail_settings.ts";
+import { eventsWithLog, eventsWithMailSettings, mailRoute } from "../../config/mail_settings.ts";
 import type { Feature, Part } from "../../supervisor/feature.ts";
 import { Mailer } from "../../supervisor/reactions/mail/mailer.ts";
 
@@ -14,6 +14,7 @@ export const MAIL: Feature = {
       );
     }
   },
+  readsOutput: ({ properties }) => eventsWithLog(properties).length > 0,
   // An image's build must not alert anyone.
   start: (host): Part => host.config.invocation.trainingOptions ? {} : new Mailer(host),
 };

@@ -3,7 +3,7 @@
 import { Pattern } from "../../output/pattern.ts";
 import type { Feature, Host, Part } from "../../supervisor/feature.ts";
 
-export const READY_TRIGGER: Feature = { start };
+export const READY_TRIGGER: Feature = { readsOutput: () => true, start };
 
 function start(host: Host): Part {
   let awaited: { patterns: Pattern[]; onMatch(): void } | undefined;

@@ -9,13 +9,13 @@ import { streamsAreJoined } from "../../output/console.ts";
 import { openRedirect } from "../../output/redirect.ts";
 import type { Stream, TriggerSet } from "../../output/relay.ts";
 import type { Context } from "../context.ts";
-import type { ChildOptions } from "../feature.ts";
+import type { ChildOptions, Feature } from "../feature.ts";
 
 /** Lets the child write on while the last read is being handled. */
 const PIPE_BYTES = 256 << 10;
 const REDIRECTS = { 1: "wrapper.java.outfile", 2: "wrapper.java.errfile" } as const;
 
-type Tools = Pick<Context, "config" | "logger" | "readsOutput" | "relay" | "spawn">;
+type Tools = Pick<Context, "config" | "logger" | "features" | "relay" | "spawn">;
 
 /** A stream that `streams` gives is passed on as it is, and is not captured. */
 export interface CaptureOptions extends ChildOptions {
@@ -31,8 +31,9 @@ export interface Started {
 }
 
 /** Without a CONF, a child keeps the init's own streams, unless something needs its output. */
-export function needsRelay({ kind, properties }: Config, readsOutput: boolean): boolean {
-  return kind === "conf" || readsOutput ||
+export function needsRelay(config: Config, features: readonly Feature[]): boolean {
+  const { form, properties } = config;
+  return form.fromFile || features.some((feature) => feature.readsOutput?.(config)) ||
     properties.get("wrapper.logfile") !== undefined ||
     properties.get("wrapper.syslog.loglevel") !== "NONE" ||
     properties.find("wrapper.console.format") !== undefined;
@@ -74,7 +75,7 @@ export function startCaptured(
       let target = options.isMain && config.properties.get(name) !== undefined
         ? openRedirect(tools, name)
         : undefined;
-      if (target === undefined && needsRelay(config, tools.readsOutput)) {
+      if (target === undefined && needsRelay(config, tools.features)) {
         if (pipes.length > 0 && mergesStreams(tools)) {
           streams[fd] = pipes[0].writer;
           continue;

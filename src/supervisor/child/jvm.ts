@@ -88,7 +88,7 @@ export class Jvm {
         const host = backend === "SOCKET_IPv6" ? "::1" : "127.0.0.1";
         const listen = (port: number) => channel.listen(ipAddress(host, port)!);
         facts.port = onFreePort(config.properties, listen, (text) => logger.log("WARN", text));
-      } else if (!facts.pipes || config.kind === "conf" && !hasLauncher(config)) {
+      } else if (!facts.pipes || config.form.fromFile && !hasLauncher(config)) {
         const { ours, remove } = namedPipes(OWN_PID, facts.id, childUser(config)?.uid);
         channel.offerPipes(ours, remove);
       }
@@ -105,7 +105,7 @@ export class Jvm {
     if (event.type === "spawned") this.link?.launched();
     const gaveUp = event.type === "timeout" && event.timer === "phase" || event.type === "ended";
     if (!gaveUp || before.phase !== "launched" || after.phase === "launched" || !this.link) return;
-    const mustConnect = config.kind === "java" || hasLauncher(config) ||
+    const mustConnect = config.form.bridgesTypedCommand || hasLauncher(config) ||
       config.properties.get("wrapper.init.bridge") === "agent";
     const advice = mustConnect
       ? adviceFor(config, event.type === "ended", this.#noPort)

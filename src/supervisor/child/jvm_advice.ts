@@ -30,7 +30,7 @@ function likelyCause(config: Config, noPort: string | undefined): string | undef
       "wrapper.backend.type=PIPE, a loopback interface.  Check both, or remove wrapper.init.bridge.";
   }
   const fallback = noPort ? `  It must also leave descriptors open (${noPort}).` : "";
-  if (config.kind === "java") {
+  if (config.form.bridgesTypedCommand) {
     return runsJavaDirectly(config) ? undefined : "The command must go on to run java, " +
       `with JAVA_TOOL_OPTIONS as it found it.  If it starts no JVM, leave out --jvm.${fallback}`;
   }

@@ -60,9 +60,11 @@ export class JvmLink implements JvmAccess {
   /** The child has been started. */
   launched(): void {
     const { config, child } = this.#context;
-    const isScript = config.kind === "java" && !runsJavaDirectly(config);
+    const isScript = config.form.bridgesTypedCommand && !runsJavaDirectly(config);
     this.#succession = isScript ? new Succession(this.#context, child.pid) : undefined;
-    if (config.kind === "java") this.#missing = new MissingJvm(this.#context, this.#succession);
+    if (config.form.bridgesTypedCommand) {
+      this.#missing = new MissingJvm(this.#context, this.#succession);
+    }
     // This is done while the JVM boots, so that the JVM does not have to wait for it.
     if (this.#properties?.config !== config) {
       this.#properties = { config, text: propertiesForJvm(config) };

@@ -10,7 +10,7 @@ const NOT_EXECUTABLE = 126;
 const NOT_FOUND = 127;
 
 /** Throws `error` again if the system did not cause it. */
-export function launchFailure(error: unknown, { kind, properties }: Config): Event {
+export function launchFailure(error: unknown, { form, properties }: Config): Event {
   const { errno } = error as { errno?: number };
   if (errno === undefined) throw error;
   const what = error instanceof SystemError ? error.message : `Cannot launch: ${causeOf(error)}`;
@@ -24,7 +24,7 @@ export function launchFailure(error: unknown, { kind, properties }: Config): Eve
   return {
     type: "launch_failed",
     message: `${what}.  ${remedy}`.trim(),
-    code: kind === "conf" ? properties.get("wrapper.exit_code.error") : shellCode,
+    code: form.fromFile ? properties.get("wrapper.exit_code.error") : shellCode,
     passing: limit !== undefined || errno === Errno.ETXTBSY,
   };
 }

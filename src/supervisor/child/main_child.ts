@@ -46,7 +46,7 @@ export class MainChild implements ChildView, Part {
 
   constructor(context: Context) {
     this.#context = context;
-    this.#sharesTerminal = this.#terminal !== undefined && context.config.kind !== "command";
+    this.#sharesTerminal = this.#terminal !== undefined && context.config.form.buildsJavaCommand;
     if (this.#sharesTerminal) this.#terminal!.share();
   }
 
@@ -76,7 +76,7 @@ export class MainChild implements ChildView, Part {
   /** Returns how it went. */
   launch(): Event {
     const { config, logger } = this.#context;
-    const isJvm = config.kind !== "command";
+    const isJvm = config.form.buildsJavaCommand;
     try {
       const command = isJvm
         ? this.#javaCommand()
@@ -122,7 +122,7 @@ export class MainChild implements ChildView, Part {
   #debuggerExcuse(): string | undefined {
     const { config, state } = this.#context;
     const detects = config.properties.get("wrapper.java.detect_debug_jvm");
-    if (!this.#running || config.kind === "command" || !detects) return undefined;
+    if (!this.#running || !config.form.buildsJavaCommand || !detects) return undefined;
     const isUnheard = state.child.link === "none" && state.goal === "run";
     return debuggerExcuse(this.#running.locate(), this.#command!, isUnheard);
   }
@@ -143,7 +143,7 @@ export class MainChild implements ChildView, Part {
   }
 
   get #subject(): string {
-    return this.#context.config.kind === "command" ? "The command" : "JVM";
+    return this.#context.config.form.subject;
   }
 
   #javaCommand(): Command | Event {
@@ -170,11 +170,11 @@ export class MainChild implements ChildView, Part {
     }
     const triggers = this.#context.parts.flatMap((part) => part.triggers?.() ?? []);
     // Each time, since a reload may name another, or a deployment replace it.
-    if (config.kind === "conf") changeFolder(config.workingDir);
+    if (config.form.fromFile) changeFolder(config.workingDir);
     const { pid, streams } = startCaptured(this.#context, `jvm ${state.id}`, {
       ...command,
       isMain: true,
-      encoding: config.kind === "command" ? undefined : outputEncoding(config, command),
+      encoding: !config.form.buildsJavaCommand ? undefined : outputEncoding(config, command),
       leads: this.#sharesTerminal ? undefined : "group",
       umask: properties.get("wrapper.java.umask"),
       cpus: properties.all.size > 0 ? childCpus(config) : undefined,
@@ -197,7 +197,7 @@ export class MainChild implements ChildView, Part {
   }
 
   #ended({ code, signal }: Ending): void {
-    const isJvm = this.#context.config.kind !== "command";
+    const isJvm = this.#context.config.form.buildsJavaCommand;
     this.#running = undefined;
     this.lastCode = code;
     this.#terminal?.takeBack();

@@ -58,7 +58,7 @@ export class RunningChild {
   /** The same as {@link pid}, after a fresh look. */
   locate(): number {
     const isKnown = this.#forked !== undefined && ownChildAbove(this.#forked) !== undefined;
-    if (!isKnown && this.#context.config.kind !== "command") {
+    if (!isKnown && this.#context.config.form.expectsJvm) {
       this.#forked = forkedJvm(this.#watched, undefined);
     }
     return this.pid;
@@ -98,7 +98,7 @@ export class RunningChild {
     if (!handlesSignal(pid, Signal.QUIT)) {
       return logger.log("WARN", "No thread dump: the process does not handle QUIT.");
     }
-    logger.log("STATUS", config.kind === "command" ? "Sending QUIT." : "Dumping JVM state.");
+    logger.log("STATUS", !config.form.expectsJvm ? "Sending QUIT." : "Dumping JVM state.");
     this.#send(pid, Signal.QUIT);
   }
 

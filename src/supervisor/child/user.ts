@@ -33,7 +33,7 @@ export function childUser({ properties }: Config): User | undefined {
 }
 
 /** What the user could do to the init's next start, and what the init cannot do for the user. */
-function checkRights({ guard, properties, kind, workingDir }: Config, problems: Problems): void {
+function checkRights({ guard, properties, form, workingDir }: Config, problems: Problems): void {
   if (!guard) return;
   const { uid } = guard.user;
   const sources = [...properties.all.values()].map(({ file }) => file);
@@ -52,7 +52,7 @@ function checkRights({ guard, properties, kind, workingDir }: Config, problems: 
     problems.add("warning", commands, message);
   }
   const backend = properties.find("wrapper.backend.type");
-  if (kind === "conf" && backend?.value === "PIPE" && !hasCapability("CHOWN")) {
+  if (form.fromFile && backend?.value === "PIPE" && !hasCapability("CHOWN")) {
     const message = `Tanuki's own jar cannot open the pipes as user ${uid}. If the application ` +
       "uses that jar, give the init CAP_CHOWN, or remove this property.";
     problems.add("warning", backend, message);

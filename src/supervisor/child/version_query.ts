@@ -61,7 +61,7 @@ export function queryBeforeLaunch(host: Host): SideProcess | undefined {
 
 /** For `check` and `train`, which have no loop to keep turning. */
 export function queryVersionNow(config: Config): void {
-  const runtime = config.kind !== "command" && dependsOnVersion(config) && javaRuntime(config);
+  const runtime = config.form.buildsJavaCommand && dependsOnVersion(config) && javaRuntime(config);
   if (!runtime || !runtime.needsAsking) return;
   const { finish, options, seconds } = prepare(config, runtime.program);
   try {

@@ -4,7 +4,10 @@ import { Pattern } from "../../output/pattern.ts";
 import type { TriggerSet } from "../../output/relay.ts";
 import type { Feature, Host } from "../feature.ts";
 
-export const FILTERS: Feature = { start: (host) => ({ triggers: () => [triggersOf(host)] }) };
+export const FILTERS: Feature = {
+  readsOutput: ({ properties }) => properties.list("wrapper.filter.trigger.<n>").length > 0,
+  start: (host) => ({ triggers: () => [triggersOf(host)] }),
+};
 
 function triggersOf(host: Host): TriggerSet {
   const { properties } = host.config;

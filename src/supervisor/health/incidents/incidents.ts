@@ -26,6 +26,7 @@ const SETTLE_MS = 2000;
 const OOM_KILL = "The kernel's OOM killer ended the process: the container ran out of memory.";
 
 export const INCIDENTS: Feature = {
+  readsOutput: () => true,
   jvmOptions: (config) => incidentOptions(config),
   start: (host) => new Incidents(host),
 };
@@ -102,7 +103,7 @@ class Incidents implements Part {
     this.#reporter.leaveNote(failures.map(({ cause }) => cause).join("  "));
     this.#settle.set(SETTLE_MS);
     // QUIT means something else to other programs.
-    const canDump = config.kind !== "command" && !state.hurried;
+    const canDump = config.form.expectsJvm && !state.hurried;
     if (threads !== undefined || !canDump || now() < this.#awaitedUntil) return;
     this.#awaitedUntil = now() + 1000 * THREAD_DUMP_SECONDS;
     this.#release = this.#host.hold(THREAD_DUMP_SECONDS);

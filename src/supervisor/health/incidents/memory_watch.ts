@@ -58,7 +58,7 @@ export class MemoryWatch {
   #warn(use: string, limit: number): void {
     const { config, logger } = this.#host;
     this.#told = "all";
-    if (config.kind === "command") {
+    if (!config.form.expectsJvm) {
       return logger.log("WARN", `${use}  Raise the limit before the kernel kills the command.`);
     }
     this.#host.child.figures((jvm) => {

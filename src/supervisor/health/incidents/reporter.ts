@@ -128,8 +128,8 @@ export class Reporter {
   }
 
   #checkReach(path: string): void {
-    const { config: { guard, kind }, logger } = this.#host;
-    if (!guard || kind === "command" || this.#asJvm(() => stat(`${path}/.`))) return;
+    const { config: { guard, form }, logger } = this.#host;
+    if (!guard || !form.expectsJvm || this.#asJvm(() => stat(`${path}/.`))) return;
     const warning = `Reports will lack heap dumps and crash logs: user ${guard.user.uid} cannot ` +
       `reach ${path}.  Let that user enter the folders above it, as with 'chmod o+x'.`;
     if (warning !== this.#lastWarning) logger.log("WARN", warning);

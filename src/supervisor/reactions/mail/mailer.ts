@@ -1,7 +1,7 @@
 // wrapper.event.<event>.email: sends the mails one after another, and never tries one again.
 
 import { EventSettings } from "../../../config/event_settings.ts";
-import { eventsWithMailSettings, mailLogPlace, mailRoute } from "../../../config/mail_settings.ts";
+import { eventsWithLog, mailLogPlace, mailRoute } from "../../../config/mail_settings.ts";
 import { RecentLines } from "../../../output/recent_lines.ts";
 import { rankOf } from "../../../output/routing.ts";
 import { type Level, mayRepeat } from "../../../lifecycle/actions.ts";
@@ -28,7 +28,7 @@ export class Mailer implements Part {
   /** The first is being delivered. */
   readonly #letters: Letter[] = [];
   /** Events that ask for the same lines share one. */
-  #tails = new Map<string, { level: Level; lines: RecentLines }>();
+  #tails = new Map<string, { level: Level | "NONE"; lines: RecentLines }>();
   #delivery: Delivery | undefined;
   #waitingBytes = 0;
   #tunnelCount = 0;
@@ -49,10 +49,8 @@ export class Mailer implements Part {
     const { properties } = this.#host.config;
     const before = this.#tails;
     this.#tails = new Map();
-    for (const event of eventsWithMailSettings(properties.all.values())) {
-      const settings = new EventSettings(properties, event);
+    for (const settings of eventsWithLog(properties)) {
       const level = settings.get("email.maillog.loglevel");
-      if (!mailRoute(settings) || mailLogPlace(settings) === "NONE" || level === "NONE") continue;
       const format = settings.get("email.maillog.format");
       const tail = before.get(tailKey(settings)) ??
         {
