@@ -15,7 +15,7 @@
  */
 
 import { main } from "./src/cli/main.ts";
-import { exit } from "./src/os/processes.ts";
+import { exit } from "./src/os/process/processes.ts";
 
 export {
   type Configuration,

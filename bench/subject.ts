@@ -16,7 +16,7 @@ export const INITS = ["wrapper-init", "deno run", "Bun build", "Tanuki", "tini"]
 export type Init = (typeof INITS)[number];
 
 /** The last release that was packed with Bun, built from this repository's history. */
-export function bunBuild(): string {
+function bunBuild(): string {
   return cached("wrapper-init-82fa8fa", (staging) => {
     run(["git", "archive", `--output=${staging}/source.tar`, "82fa8fa"], { cwd: ROOT });
     run(["tar", "xf", "source.tar"], { cwd: staging });

@@ -1,13 +1,13 @@
 // deno task docs: writes docs/properties.md from the property table.
 
 import { writeFileSync } from "node:fs";
-import { OLD_NAMES } from "../src/config/aliases.ts";
-import { SECTIONS } from "../src/config/table.ts";
+import { OLD_NAMES } from "../src/config/table/aliases.ts";
+import { SECTIONS } from "../src/config/table/table.ts";
 import { EVENTS } from "../src/config/table/events.ts";
 import { FORMS } from "../src/config/form.ts";
 import type { Row } from "../src/config/table/row.ts";
 import { NO_EFFECT, UNSUPPORTED, type Unused } from "../src/config/table/unused.ts";
-import { TIME_HINT } from "../src/config/value_types.ts";
+import { TIME_HINT } from "../src/config/values/value_types.ts";
 import { ROOT } from "./build/tools.ts";
 
 function row([name, fields]: [string, Row]): string {

@@ -1,13 +1,14 @@
 // The public API. What is exported here keeps working in every later release.
 
-import { type Config, loadConfig } from "./config/config.ts";
-import { keyOf } from "./config/names.ts";
+import type { Config } from "./config/config.ts";
+import { loadConfig } from "./config/load.ts";
 import { formatProblem } from "./config/problem.ts";
+import { keyOf } from "./config/table/names.ts";
+import { featuresOf } from "./features/list.ts";
 import { engine } from "./os/engine.ts";
-import { workingFolder } from "./os/file_system.ts";
+import { workingFolder } from "./os/fs/file_system.ts";
 import { rehearse } from "./supervisor/launch_plan.ts";
 import { run } from "./supervisor/run.ts";
-import { featuresOf } from "./features/list.ts";
 
 /** What the command line would give beside the file. */
 export interface LoadOptions {

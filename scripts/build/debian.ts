@@ -4,7 +4,7 @@ import { mkdirSync, readdirSync } from "node:fs";
 import { cached, withLock } from "./cache.ts";
 import { CACHE, run } from "./tools.ts";
 
-export interface Bundle {
+interface Bundle {
   /** Names its folder in the cache. */
   name: string;
   /** Each as `name=version`, where the version may end in `*`. */
@@ -33,7 +33,7 @@ const BUNDLES = {
   gvisor: { packages: ["runsc=0.0~20221219.0-*"] },
 } as const satisfies Record<string, Omit<Bundle, "name">>;
 
-export type BundleName = keyof typeof BUNDLES;
+type BundleName = keyof typeof BUNDLES;
 export const BUNDLE_NAMES = Object.keys(BUNDLES) as BundleName[];
 
 const APT = `${CACHE}/apt`;

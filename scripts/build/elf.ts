@@ -6,7 +6,7 @@ const DT_NEEDED = 1;
 const DT_STRTAB = 5;
 const HEADER_SIZE = 56;
 
-export interface Segment {
+interface Segment {
   flags: number;
   offset: number;
   address: number;

@@ -21,7 +21,7 @@ export const TARGETS = {
 } as const satisfies Record<string, Target>;
 
 export type TargetName = keyof typeof TARGETS;
-export type Engine = "quickjs" | "deno";
+type Engine = "quickjs" | "deno";
 
 export const HOST: TargetName = `linux-${HOST_ARCHITECTURE}`;
 

@@ -34,7 +34,7 @@ export function readOrEmpty(path: string): string {
   }
 }
 
-export interface Observed {
+interface Observed {
   pid: number;
   name: string;
   state: string;

@@ -9,7 +9,7 @@ import { analyzeTsConfig } from "ts-unused-exports";
 // Both tools look for it at run time.
 import "typescript";
 
-const MAX_FILES_IN_FOLDER = 22;
+const MAX_FILES_IN_FOLDER = 20;
 
 /** The folders of src that each may import, beside itself. `cli` may import them all. */
 const LAYERS: Record<string, string[]> = {

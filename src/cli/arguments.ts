@@ -1,10 +1,9 @@
 // The command line.
 
-import { quote } from "../config/problem.ts";
+import { quote, UsageError } from "../config/problem.ts";
+import type { CommandLine } from "./command_line.ts";
 import { programNamed } from "./first_word.ts";
 import { exitCodeFrom, readOptions, signalFrom, variableIn } from "./options.ts";
-import { UsageError } from "../config/problem.ts";
-import type { CommandLine } from "./command_line.ts";
 import { VERBS } from "./verbs.ts";
 
 const OPTIONS = {

@@ -1,8 +1,7 @@
 // `wrapper-init check`: every problem, the Java command, and where each setting came from.
 
 import type { Config } from "../config/config.ts";
-import { checkForms } from "../config/form_check.ts";
-import { checkEncodingLines } from "../config/parameter_file.ts";
+import { checkEncodingLines } from "../config/language/parameter_file.ts";
 import {
   COMMAND_LINE,
   formatPlace,
@@ -10,19 +9,20 @@ import {
   type Problem,
   quote,
 } from "../config/problem.ts";
-import { maskedSettings } from "../config/settings.ts";
-import { runsJavaDirectly } from "../jvm/bridge_typed.ts";
-import { checkHeapRoom } from "../jvm/heap.ts";
-import { checkTypedFiles } from "../jvm/missing_files.ts";
-import { writeAll } from "../os/files.ts";
+import { checkForms } from "../config/review/form_check.ts";
+import { maskedSettings } from "../config/secrets/masked_settings.ts";
+import { featuresOf } from "../features/list.ts";
+import { runsJavaDirectly } from "../jvm/bridge/typed_command.ts";
+import { checkHeapRoom } from "../jvm/command/heap.ts";
+import { checkTypedFiles } from "../jvm/command/missing_files.ts";
+import { queryVersionNow } from "../jvm/runtime/version_query.ts";
+import { writeAll } from "../os/fs/files.ts";
+import { resolve } from "../os/fs/paths.ts";
 import { causeOf } from "../os/libc.ts";
-import { resolve } from "../os/paths.ts";
-import { findProgram } from "../os/spawn.ts";
+import { findProgram } from "../os/process/spawn.ts";
 import { printable } from "../os/text.ts";
 import { needsRelay } from "../supervisor/child/capture.ts";
-import { queryVersionNow } from "../supervisor/child/version_query.ts";
 import { rehearse } from "../supervisor/launch_plan.ts";
-import { featuresOf } from "../features/list.ts";
 
 interface Setting {
   name: string;

@@ -1,13 +1,14 @@
 // A command line that has been read, and the steps from it to a running init.
 
-import { type Config, loadConfig } from "../config/config.ts";
+import type { Config } from "../config/config.ts";
+import { loadConfig } from "../config/load.ts";
 import { formatProblem, quote, UsageError } from "../config/problem.ts";
 import { featuresOf } from "../features/list.ts";
-import { stat, workingFolder } from "../os/file_system.ts";
-import { writeAll } from "../os/files.ts";
-import { unblockSignals } from "../os/signals.ts";
+import { stat, workingFolder } from "../os/fs/file_system.ts";
+import { writeAll } from "../os/fs/files.ts";
+import { unblockSignals } from "../os/process/signals.ts";
 import { printable } from "../os/text.ts";
-import { TerminationLog } from "../output/termination_log.ts";
+import { TerminationLog } from "../output/destinations/termination_log.ts";
 import type { Feature, Flags } from "../supervisor/feature.ts";
 import { rehearse } from "../supervisor/launch_plan.ts";
 import { run } from "../supervisor/run.ts";

@@ -1,8 +1,8 @@
 // What a newcomer types first: `help`, or a command line that was meant for java.
 
 import { quote } from "../config/problem.ts";
-import { isExecutable, stat } from "../os/file_system.ts";
-import { readFile } from "../os/files.ts";
+import { isExecutable, stat } from "../os/fs/file_system.ts";
+import { readFile } from "../os/fs/files.ts";
 import { SystemError } from "../os/libc.ts";
 import { programNamed } from "./first_word.ts";
 

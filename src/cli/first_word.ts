@@ -1,9 +1,9 @@
 // Whether the first word on the command line names a program or a wrapper.conf.
 
-import { isExecutable, stat } from "../os/file_system.ts";
-import { readFile } from "../os/files.ts";
+import { isExecutable, stat } from "../os/fs/file_system.ts";
+import { readFile } from "../os/fs/files.ts";
 import { SystemError } from "../os/libc.ts";
-import { findProgram } from "../os/spawn.ts";
+import { findProgram } from "../os/process/spawn.ts";
 import { fromBytes } from "../os/text.ts";
 
 const HEAD_BYTES = 4096;

@@ -1,8 +1,8 @@
 // `--internal NAME ARGS`: the helper processes that the init and the bridge start. It is not for users.
 
-import { execChild, execSignal } from "../jvm/exec_helper.ts";
-import { resolveMain } from "../os/resolver_helper.ts";
 import { UsageError } from "../config/problem.ts";
+import { execChild, execSignal } from "../jvm/bridge/exec_helper.ts";
+import { resolveMain } from "../os/net/resolver_helper.ts";
 
 /** Returns the exit code. */
 export function internal([name, ...args]: string[]): number {

@@ -1,9 +1,9 @@
 // `wrapper-init jar`.
 
 import { UsageError } from "../config/problem.ts";
-import { bridgeJarBytes } from "../jvm/bridge_jar.ts";
+import { bridgeJarBytes } from "../jvm/bridge/jar.ts";
+import { isTerminal } from "../os/process/terminal.ts";
 import { print } from "./command_line.ts";
-import { isTerminal } from "../os/terminal.ts";
 
 export function printJar(): number {
   if (isTerminal(1)) {

@@ -1,21 +1,21 @@
+import { UsageError } from "../config/problem.ts";
 import { engine } from "../os/engine.ts";
-import { writeAll } from "../os/files.ts";
-import { inheritedArguments, inheritedEnvironment } from "../os/inherited.ts";
+import { writeAll } from "../os/fs/files.ts";
 import { causeOf, SystemError } from "../os/libc.ts";
 import { MemoryShortage } from "../os/memory_shortage.ts";
+import { inheritedArguments, inheritedEnvironment } from "../os/process/inherited.ts";
+import { unblockSignals } from "../os/process/signals.ts";
 import { ARCHITECTURE } from "../os/self.ts";
-import { unblockSignals } from "../os/signals.ts";
 import { printable } from "../os/text.ts";
 import { VERSION } from "../version.ts";
 import { parseArguments } from "./arguments.ts";
+import { print, supervise } from "./command_line.ts";
 import { dumbInit } from "./drop_in/dumb_init.ts";
 import { tini } from "./drop_in/tini.ts";
 import { adviceForJavaWords, withFlagSpelt } from "./first_mistakes.ts";
 import { help } from "./help.ts";
 import { internal } from "./internal.ts";
 import { RemoteError } from "./running_inits.ts";
-import { UsageError } from "../config/problem.ts";
-import { print, supervise } from "./command_line.ts";
 import { VERBS } from "./verbs.ts";
 
 const USAGE_ERROR = 2;

@@ -2,14 +2,14 @@
 // once cannot serve, since the line is ours only up to the word that names the command.
 
 import { quote, UsageError } from "../config/problem.ts";
-import { parseSignal } from "../os/signal_names.ts";
+import { parseSignal } from "../os/process/signal_names.ts";
 
-export interface Option {
+interface Option {
   short?: string;
   takesValue?: boolean;
 }
 
-export type Token<Name> =
+type Token<Name> =
   /** `value` is empty for an option that takes none. */
   | { kind: "option"; name: Name; value: string }
   /** `at` is its place among the arguments. Nothing is read past the dashes. */
@@ -29,7 +29,7 @@ export class OptionError extends UsageError {
 }
 
 /** Which long options there are: none, whole names, or also any start that fits only one name. */
-export type LongOptions = "none" | "whole" | "abbreviated";
+type LongOptions = "none" | "whole" | "abbreviated";
 
 /** The keys of `options` are the long names. Throws an {@link OptionError}. */
 export function* readOptions<Name extends string>(

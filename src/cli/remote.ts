@@ -1,14 +1,14 @@
 // The verbs that talk to a running init.
 
+import { UsageError } from "../config/problem.ts";
 import { claimedInits, type RunningInit } from "../control/control_address.ts";
 import type { Status } from "../control/status.ts";
 import { sleep } from "../os/clock.ts";
-import { close } from "../os/files.ts";
-import { signalProcess } from "../os/processes.ts";
+import { close } from "../os/fs/files.ts";
+import { signalProcess } from "../os/process/processes.ts";
 import { type CommandLine, print } from "./command_line.ts";
 import { exitCodeFrom } from "./options.ts";
 import { ask, candidates, RemoteError } from "./running_inits.ts";
-import { UsageError } from "../config/problem.ts";
 
 function describe(status: Status): string {
   return [
@@ -27,7 +27,9 @@ function theOneFor(file: string | undefined): RunningInit {
   if (inits.length === 1) return inits[0];
   if (inits.length > 1) {
     const pids = inits.map((init) => init.pid).join(", ");
-    throw new RemoteError(`several inits are running (pids ${pids}). Add the one's CONF`);
+    throw new RemoteError(
+      `several inits are running (pids ${pids}). Add the CONF of the one that you mean`,
+    );
   }
   const hint = doubted
     ? `. Pid ${doubted.pid} claims to be one, but is another user's. Ask it as that user`

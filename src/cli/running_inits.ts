@@ -4,11 +4,11 @@ import { connectTo, findInits, type RunningInit, tagOf } from "../control/contro
 import type { Reply } from "../control/control_socket.ts";
 import { runsThisProgram } from "../control/peer.ts";
 import { now } from "../os/clock.ts";
-import { stat, workingFolder } from "../os/file_system.ts";
-import { close, POLLIN, read, waitFor } from "../os/files.ts";
+import { stat, workingFolder } from "../os/fs/file_system.ts";
+import { close, POLLIN, read, waitFor } from "../os/fs/files.ts";
+import { resolve } from "../os/fs/paths.ts";
 import { wouldBlock } from "../os/libc.ts";
-import { resolve } from "../os/paths.ts";
-import { send } from "../os/sockets.ts";
+import { send } from "../os/net/sockets.ts";
 import { effectiveUser } from "../os/system.ts";
 import { fromBytes, toBytes } from "../os/text.ts";
 
@@ -39,7 +39,8 @@ export function candidates(
   return inits ? { inits, doubted: [] } : { inits: [], doubted: found };
 }
 
-/** The connection stays open until this process ends: PID 1 takes that as leave to exit. */
+/** The caller keeps `fd` open. An init that is PID 1 waits for it to close before it exits, since
+ * its exit would kill this process before the reply is printed. */
 export function ask(init: RunningInit, line: string): Reply & { fd: number } {
   const fd = connectTo(init)?.fd;
   if (fd === undefined) throw new RemoteError(`the init with pid ${init.pid} has gone`);

@@ -1,16 +1,16 @@
 // `wrapper-init start`: runs the init detached, and returns once the application is up.
 
+import { UsageError } from "../config/problem.ts";
 import { findInits, type RunningInit } from "../control/control_address.ts";
 import { sleep } from "../os/clock.ts";
-import { close, openNull, writeAll } from "../os/files.ts";
-import { inheritedSignals } from "../os/inherited.ts";
-import { waitAny } from "../os/processes.ts";
+import { close, openNull, writeAll } from "../os/fs/files.ts";
+import { inheritedSignals } from "../os/process/inherited.ts";
+import { ownProgram } from "../os/process/own_program.ts";
+import { waitAny } from "../os/process/processes.ts";
+import { spawn } from "../os/process/spawn.ts";
 import { OWN_PID } from "../os/self.ts";
-import { spawn } from "../os/spawn.ts";
-import { ask, candidates, RemoteError } from "./running_inits.ts";
-import { UsageError } from "../config/problem.ts";
 import { type CommandLine, configOf, refuse } from "./command_line.ts";
-import { ownProgram } from "../os/own_program.ts";
+import { ask, candidates, RemoteError } from "./running_inits.ts";
 
 export function start(line: CommandLine): number {
   const config = configOf(line);

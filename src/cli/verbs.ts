@@ -1,6 +1,6 @@
 // Every verb. The parser, --help and the manual's reference are all made from this table.
 
-import { train } from "./train/train.ts";
+import { train } from "../features/start_cache/train/train.ts";
 import { check } from "./check.ts";
 import { type CommandLine, configOf, refuse, supervise } from "./command_line.ts";
 import { printJar } from "./jar.ts";

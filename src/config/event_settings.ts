@@ -1,7 +1,7 @@
 // Reading wrapper.event.<event>.*, where `default` stands in for what an event does not set.
 
 import type { Properties, Property, Value } from "./properties.ts";
-import type { Name } from "./table.ts";
+import type { Name } from "./table/table.ts";
 
 type EventName = Extract<Name, `wrapper.event.<event>.${string}`>;
 type SuffixOf<N> = N extends `wrapper.event.<event>.${infer Suffix}` ? Suffix : never;

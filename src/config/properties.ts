@@ -1,16 +1,16 @@
 // Definitions become typed values. Each is checked once, here, so that reading one cannot fail.
 
 import { RAW_BYTE } from "../os/text.ts";
-import { spellingsOf, WHOLE_LIBRARY_PATH } from "./aliases.ts";
-import { type Classified, classify, fill, suggest } from "./names.ts";
-import { COMMAND_LINE, type Problem, type Problems, quote } from "./problem.ts";
-import type { Definition } from "./reader.ts";
-import { type Name, TABLE, type Table } from "./table.ts";
 import type { Form } from "./form.ts";
+import type { Definition } from "./language/reader.ts";
+import { UNDECODABLE } from "./language/text_file.ts";
+import { describeUnset } from "./language/variables.ts";
+import { COMMAND_LINE, type Problem, type Problems, quote } from "./problem.ts";
+import { spellingsOf, WHOLE_LIBRARY_PATH } from "./table/aliases.ts";
+import { type Classified, classify, fill, suggest } from "./table/names.ts";
 import type { Row } from "./table/row.ts";
-import { UNDECODABLE } from "./text_file.ts";
-import { boolean, level, type ValueType } from "./value_types.ts";
-import { describeUnset } from "./variables.ts";
+import { type Name, TABLE, type Table } from "./table/table.ts";
+import { boolean, level, type ValueType } from "./values/value_types.ts";
 
 /** Undefined only for a property that has no default. */
 export type Value<N extends Name> =

@@ -25,7 +25,7 @@ function fixedOffset(name: string): string | undefined {
   return `${sign}${hours.padStart(2, "0")}:${minutes}`;
 }
 
-export function isSystemZone(name: string): boolean {
+function isSystemZone(name: string): boolean {
   return name.toUpperCase() === "SYSTEM";
 }
 

@@ -1,9 +1,9 @@
 // The command file's name in its folder. Others may write to that folder and those above it, so the
 // path is walked by descriptor, and a link that they planted cannot turn a deletion elsewhere.
 
-import { type FileInfo, statAt } from "../os/file_system.ts";
-import { Open } from "../os/files.ts";
-import { atPlace, isSameFile, openAt, type Place, removeAt, renameAt } from "../os/safe_file.ts";
+import { type FileInfo, statAt } from "../os/fs/file_system.ts";
+import { Open } from "../os/fs/files.ts";
+import { atPlace, isSameFile, openAt, type Place, removeAt, renameAt } from "../os/fs/safe_file.ts";
 import { randomHex } from "../os/system.ts";
 
 /** Opens what is at a place for reading. Returns a descriptor or minus the error. */

@@ -3,18 +3,18 @@
 // left. A file that cannot be deleted is read by offset, and emptied when nobody is writing.
 
 import { now } from "../os/clock.ts";
-import { type FileInfo, statOf } from "../os/file_system.ts";
-import { close, hasSpareDescriptors } from "../os/files.ts";
-import { Change, type Notification } from "../os/inotify.ts";
-import { describeErrno, Errno, isAbsence } from "../os/libc.ts";
-import type { Loop } from "../os/loop.ts";
+import { type FileInfo, statOf } from "../os/fs/file_system.ts";
+import { close, hasSpareDescriptors } from "../os/fs/files.ts";
+import { Change, type Notification } from "../os/fs/inotify.ts";
 import {
   atPlace,
   describeFileError,
   isSameFile,
   type Place,
   PLANTED_LINK,
-} from "../os/safe_file.ts";
+} from "../os/fs/safe_file.ts";
+import { describeErrno, Errno, isAbsence } from "../os/libc.ts";
+import type { Loop } from "../os/loop.ts";
 import { deleteEntry, openEntry } from "./command_entry.ts";
 import {
   type Activity,
@@ -35,7 +35,7 @@ const SPARE_DESCRIPTORS = 6;
 const RECHECK_MS = 20;
 const LOCK_WARNING_MS = 1000;
 
-export interface CommandFileListener {
+interface CommandFileListener {
   /** Whole lines, as many as were read at once. */
   onLines(text: string): void;
   onWarning(message: string): void;

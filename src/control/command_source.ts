@@ -1,10 +1,10 @@
 // One open command file: how far it has been read, and whether its writers have finished.
 
 import { now } from "../os/clock.ts";
-import { type FileInfo, statOf } from "../os/file_system.ts";
-import { close, Open, open, pathOf } from "../os/files.ts";
-import { Change } from "../os/inotify.ts";
-import { empty, isLocked, readAt, whileAlone } from "../os/shared_file.ts";
+import { type FileInfo, statOf } from "../os/fs/file_system.ts";
+import { close, Open, open, pathOf } from "../os/fs/files.ts";
+import { Change } from "../os/fs/inotify.ts";
+import { empty, isLocked, readAt, whileAlone } from "../os/fs/shared_file.ts";
 import { fromBytes } from "../os/text.ts";
 
 export const MAX_COMMAND_BYTES = 1 << 20;

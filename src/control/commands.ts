@@ -1,7 +1,7 @@
 // The language of the command file, which the control socket speaks too.
 
 import { quote } from "../config/problem.ts";
-import { level, MAX_SUSPENSION } from "../config/value_types.ts";
+import { level, MAX_SUSPENSION } from "../config/values/value_types.ts";
 import type { Action, Request } from "../lifecycle/actions.ts";
 
 /** One more than any command has, which is enough to tell that a line has too many. */

@@ -1,10 +1,10 @@
 // The control socket's name, and finding the inits that are running. The socket is abstract, so it
 // works on a read-only root and leaves nothing behind.
 
-import { close, POLLIN, readSmallFile, waitFor } from "../os/files.ts";
+import { close, POLLIN, readSmallFile, waitFor } from "../os/fs/files.ts";
 import { SystemError } from "../os/libc.ts";
+import { connect, nameSenders, STREAM, unixAddress } from "../os/net/sockets.ts";
 import { OWN_PID } from "../os/self.ts";
-import { connect, nameSenders, STREAM, unixAddress } from "../os/sockets.ts";
 import { pidNamespaceOf, randomHex } from "../os/system.ts";
 import { identify, needsGreeting, type Peer } from "./peer.ts";
 

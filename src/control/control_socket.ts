@@ -1,9 +1,9 @@
 // The server for `wrapper-init status`, `stop` and the like: one line in, one JSON line out.
 
-import { POLLIN, POLLOUT } from "../os/files.ts";
+import { POLLIN, POLLOUT } from "../os/fs/files.ts";
 import type { Loop } from "../os/loop.ts";
-import { type Connection, Server } from "../os/server.ts";
-import { nameSenders, unixAddress } from "../os/sockets.ts";
+import { type Connection, Server } from "../os/net/server.ts";
+import { nameSenders, unixAddress } from "../os/net/sockets.ts";
 import { effectiveUser } from "../os/system.ts";
 import { fromBytes, toBytes } from "../os/text.ts";
 import { newSocketName } from "./control_address.ts";

@@ -1,10 +1,10 @@
 // Says when a path may have changed: at once through inotify, and at intervals for the volumes that
 // send no events. The path's folder need not exist yet.
 
-import { linkStat, stat } from "../os/file_system.ts";
-import { Change, Inotify, type Notification } from "../os/inotify.ts";
+import { linkStat, stat } from "../os/fs/file_system.ts";
+import { Change, Inotify, type Notification } from "../os/fs/inotify.ts";
+import { basename, dirname } from "../os/fs/paths.ts";
 import type { Loop, Timer } from "../os/loop.ts";
-import { basename, dirname } from "../os/paths.ts";
 
 const ENTRY_CHANGES = Change.CREATE | Change.DELETE | Change.MOVED_FROM | Change.MOVED_TO |
   Change.ATTRIBUTES | Change.DELETE_SELF | Change.MOVE_SELF;
@@ -12,7 +12,7 @@ const ENTRY_CHANGES = Change.CREATE | Change.DELETE | Change.MOVED_FROM | Change
 export const CONTENT_CHANGES: number = Change.MODIFY | Change.CLOSE_WRITE;
 
 /** A watched folder, and the entry in it that leads to the path. */
-interface Step {
+interface WatchedFolder {
   id: number;
   entry: string;
   /** The entry is the path's own. */
@@ -28,7 +28,7 @@ export class PathWatcher {
   readonly #onChange: () => void;
   readonly #timer: Timer;
   /** The nearest folder that exists, and each one above it that holds a link on the way. */
-  #steps: Step[] = [];
+  #steps: WatchedFolder[] = [];
 
   constructor(loop: Loop, path: string, mask: number, seconds: number, onChange: () => void) {
     this.#path = path;
@@ -89,7 +89,8 @@ export class PathWatcher {
       const kept = id < 0 && before.find((step) => step.entry === entry && step.isLast === isLast);
       this.#steps.push(kept || { id, entry, isLast });
     }
-    const isAmong = (steps: Step[], { id }: Step) => steps.some((step) => step.id === id);
+    const isAmong = (steps: WatchedFolder[], { id }: WatchedFolder) =>
+      steps.some((step) => step.id === id);
     for (const old of before) if (!isAmong(this.#steps, old)) this.inotify.remove(old.id);
     return this.#steps.some((step) => !isAmong(before, step));
   }

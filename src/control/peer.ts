@@ -1,14 +1,14 @@
 // Who is at the other end of the control socket. Its name is visible to every container that shares
 // the network, and anybody can take a name like it, so each side asks the kernel about the other.
 
-import { stat } from "../os/file_system.ts";
-import { close, readSmallFile } from "../os/files.ts";
-import { pidInProc, signalProcess } from "../os/processes.ts";
-import { isSameFile } from "../os/safe_file.ts";
+import { stat } from "../os/fs/file_system.ts";
+import { close, readSmallFile } from "../os/fs/files.ts";
+import { isSameFile } from "../os/fs/safe_file.ts";
+import { peerHandle, peerOf, senderOf } from "../os/net/sockets.ts";
+import { pidInProc, signalProcess } from "../os/process/processes.ts";
+import { withFileIds } from "../os/process/users.ts";
 import { OWN_PID } from "../os/self.ts";
-import { peerHandle, peerOf, senderOf } from "../os/sockets.ts";
 import { pidNamespaceOf } from "../os/system.ts";
-import { withFileIds } from "../os/users.ts";
 
 const DEFAULT_OVERFLOW_USER = 65534;
 

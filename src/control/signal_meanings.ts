@@ -3,7 +3,7 @@
 import type { Config } from "../config/config.ts";
 import type { Action, Request } from "../lifecycle/actions.ts";
 import { now } from "../os/clock.ts";
-import { Signal, signalName } from "../os/signal_names.ts";
+import { Signal, signalName } from "../os/process/signal_names.ts";
 
 /** Tanuki counts wrapper.forced_shutdown.delay in these. */
 const TICK_MS = 100;

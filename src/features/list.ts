@@ -3,16 +3,16 @@
 import type { Config } from "../config/config.ts";
 import type { Feature } from "../supervisor/feature.ts";
 import { EVENTS } from "./events/events.ts";
-import { FILTERS } from "../supervisor/reactions/filters.ts";
+import { FILTERS } from "./filters/filters.ts";
 import { HTTP } from "./http/http.ts";
-import { INCIDENTS } from "../supervisor/health/incidents/incidents.ts";
+import { INCIDENTS } from "./incidents/incidents.ts";
 import { MAIL } from "./mail/mail.ts";
-import { PROBES } from "../supervisor/health/probes.ts";
+import { PROBES } from "./probes/probes.ts";
 import { READY_TRIGGER } from "./ready_trigger/ready_trigger.ts";
 import { START_CACHE } from "./start_cache/start_cache.ts";
-import { STATE_FILES } from "../supervisor/state_files.ts";
-import { TIMERS } from "../supervisor/reactions/timers.ts";
-import { USAGE_LINES } from "../supervisor/health/usage_lines.ts";
+import { STATE_FILES } from "./state_files/state_files.ts";
+import { TIMERS } from "./timers/timers.ts";
+import { USAGE_LINES } from "./usage_lines/usage_lines.ts";
 
 /**
  * Parts are called in this order. Each feature stands behind a function, because the binary loads

@@ -1,4 +1,4 @@
-import type { JvmMetrics } from "./bridge_metrics.ts";
+import type { JvmMetrics } from "./metrics.ts";
 
 /** What the init can ask of a running JVM, whatever the way in. No call waits. */
 export interface JvmAccess {

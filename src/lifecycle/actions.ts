@@ -19,10 +19,10 @@ export type Action =
   | { type: "restart" | "pause" | "resume" | "resume_timeouts" }
   | { type: "suspend_timeouts"; seconds: number }
   | { type: "user"; number: number }
-  | Errand;
+  | SideAction;
 
 /** The actions that leave the life cycle as it is. */
-export type Errand =
+export type SideAction =
   | { type: "dump" | "gc" | "stats" | "debug" | "none" | "close_logfile" | "close_backend" }
   | { type: "forward"; signal: number }
   | { type: "log_level"; sink: "console" | "logfile" | "syslog"; level: Level | "NONE" }

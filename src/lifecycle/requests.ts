@@ -1,6 +1,6 @@
 // Every action, from whatever source, is decided and logged here.
 
-import type { Action, Errand, Origin, Request } from "./actions.ts";
+import type { Action, Origin, Request, SideAction } from "./actions.ts";
 import { firePaused, requestRestart } from "./ending.ts";
 import { ACTIVE, ALIVE, type Step } from "./step.ts";
 import { hurry, startDeadline, stopChild } from "./stopping.ts";
@@ -63,11 +63,11 @@ export function handleRequest(step: Step, request: Request): void {
   }
   const outcome = describe(action, origin === "command");
   if (outcome && cause) say(outcome);
-  step.do({ type: "errand", errand: action });
+  step.do({ type: "side_action", action: action });
 }
 
-function describe(errand: Errand, isCommand: boolean): string | undefined {
-  switch (errand.type) {
+function describe(action: SideAction, isCommand: boolean): string | undefined {
+  switch (action.type) {
     case "dump":
       return isCommand ? "Requesting a Thread Dump." : "Requesting thread dump.";
     case "gc":
@@ -81,12 +81,12 @@ function describe(errand: Errand, isCommand: boolean): string | undefined {
     case "close_backend":
       return "Closing backend socket to JVM...";
     case "log_level":
-      return `Set ${errand.sink.replace("logfile", "log file")} log level to '${errand.level}'.`;
+      return `Set ${action.sink.replace("logfile", "log file")} log level to '${action.level}'.`;
     case "crash":
       return "Intentionally causing an access violation in the Wrapper...";
     case "pause_logger":
     case "pause_thread":
-      return errand.seconds === Infinity ? "Pausing." : `Pausing for ${errand.seconds} seconds.`;
+      return action.seconds === Infinity ? "Pausing." : `Pausing for ${action.seconds} seconds.`;
   }
 }
 
@@ -124,9 +124,9 @@ function shutDown(step: Step, action: Extract<Action, { type: "shutdown" }>, cau
   stopChild(step, "exit", drain);
 }
 
-type Reply = (text: string) => void;
+type LogOutcome = (text: string) => void;
 
-function pause(step: Step, { origin }: Request, say: Reply, decline: Reply): void {
+function pause(step: Step, { origin }: Request, say: LogOutcome, decline: LogOutcome): void {
   const { state, policy } = step;
   if (state.goal === "exit") return decline("the init is shutting down");
   if (state.goal === "pause" || state.child.paused || step.isIn("paused")) {
@@ -140,7 +140,7 @@ function pause(step: Step, { origin }: Request, say: Reply, decline: Reply): voi
   firePaused(step);
 }
 
-function resume(step: Step, { origin }: Request, say: Reply, decline: Reply): void {
+function resume(step: Step, { origin }: Request, say: LogOutcome, decline: LogOutcome): void {
   const { state } = step;
   if (state.goal === "exit") return decline("the init is shutting down");
   if (state.goal !== "pause" && !state.child.paused && !step.isIn("paused")) {

@@ -38,7 +38,7 @@ export function condemn(step: Step): void {
   step.enter("condemned");
   const { dumpBeforeKill } = step.policy;
   if (dumpBeforeKill !== undefined && !step.state.hurried) {
-    step.do({ type: "errand", errand: { type: "dump" } });
+    step.do({ type: "side_action", action: { type: "dump" } });
     step.linger(dumpBeforeKill);
   }
   step.fire("jvm_kill");

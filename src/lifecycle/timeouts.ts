@@ -39,7 +39,7 @@ export function handleTimeout(step: Step, timer: TimerName): void {
     case "deadline_dump":
       if (!step.isIn(...RESPONSIVE)) return;
       step.log("WARN", "The stop deadline is near.");
-      return step.do({ type: "errand", errand: { type: "dump" } });
+      return step.do({ type: "side_action", action: { type: "dump" } });
     case "deadline":
       step.log("ERROR", `Shutdown failed: The stop deadline of ${policy.stopDeadline} s passed.`);
       return hurry(step);

@@ -1,4 +1,4 @@
-import type { Errand, Level, Origin, Request } from "./actions.ts";
+import type { Level, Origin, Request, SideAction } from "./actions.ts";
 
 export type Phase =
   /** Before "begin". A stop or a pause that is already waiting then prevents the launch. */
@@ -189,5 +189,5 @@ export type Effect =
   | { type: "clear_timer"; timer: TimerName }
   /** With `awaitsRelease`, the life cycle waits until the parts have heard it. */
   | { type: "fire"; event: string; awaitsRelease: boolean }
-  | { type: "errand"; errand: Errand }
+  | { type: "side_action"; action: SideAction }
   | { type: "exit"; code: number };

@@ -4,7 +4,7 @@
 #include <signal.h>
 #include <unistd.h>
 
-/* The signal's number, its code and its sender. src/os/signals.ts reads records of this size. */
+/* The signal's number, its code and its sender. src/os/process/signals.ts reads records of this size. */
 #define RECORD_BYTES 24
 
 static volatile int pipe_of[65];

@@ -1,7 +1,7 @@
 // Wakes the loop at a time of day. The loop's own timers do not notice when the clock is set, or
 // when the machine has slept; a timerfd does, with no need to wake up and look.
 
-import { close, O_CLOEXEC, O_NONBLOCK, POLLIN } from "./files.ts";
+import { close, O_CLOEXEC, O_NONBLOCK, POLLIN } from "./fs/files.ts";
 import { syscall } from "./libc.ts";
 import type { Loop, Timer, Watch } from "./loop.ts";
 

@@ -1,6 +1,6 @@
 import { engine } from "./engine.ts";
-import { inheritedEnvironment } from "./inherited.ts";
 import { libc } from "./libc.ts";
+import { inheritedEnvironment } from "./process/inherited.ts";
 import { toCString } from "./text.ts";
 import { isRule, readZone, type Zone, zonePaths } from "./zone_file.ts";
 
@@ -16,7 +16,7 @@ export function sleep(milliseconds: number): void {
 }
 
 /** The local time's fields as zero-padded text. */
-export type LocalTime = Record<"year" | "month" | "day" | "hour" | "minute" | "second", string>;
+type LocalTime = Record<"year" | "month" | "day" | "hour" | "minute" | "second", string>;
 
 /** Where `struct tm` keeps its offset from UTC, counted in ints. glibc and musl agree. */
 const TM_OFFSET = 10;

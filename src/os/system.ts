@@ -1,11 +1,10 @@
 // Small facts about, and requests to, the machine.
 
-import { readLink } from "./file_system.ts";
-import { Open, open, read } from "./files.ts";
+import { readLink } from "./fs/file_system.ts";
+import { Open, open, read } from "./fs/files.ts";
 import { libc, must, syscall, SystemError } from "./libc.ts";
 import { fromBytes, toCString } from "./text.ts";
 
-const PR_GET_DUMPABLE = 3;
 const GRND_NONBLOCK = 1;
 
 export function hostName(): string {
@@ -25,11 +24,6 @@ export function pidNamespaceOf(pid: number | "self"): string | undefined {
   // gVisor makes up a new number for each path that leads to the same namespace.
   if (own !== readLink(`/proc/self/task/${readLink("/proc/self")}/ns/pid`)) return undefined;
   return (pid === "self" ? own : readLink(`/proc/${pid}/ns/pid`))?.replace(/\D/g, "");
-}
-
-/** Whether children may open our descriptors through /proc. */
-export function isDumpable(): boolean {
-  return libc.prctl(PR_GET_DUMPABLE, 0, 0, 0, 0) === 1;
 }
 
 export function changeFolder(path: string): void {

@@ -1,7 +1,7 @@
 // Time zone files, in the TZif format of RFC 8536. libc must never be given one: musl maps the file
 // and trusts its counts, so a `cp` over /etc/localtime would garble the dates or crash the init.
 
-import { readFile } from "./files.ts";
+import { readFile } from "./fs/files.ts";
 import { isAbsence, SystemError } from "./libc.ts";
 import { fromBytes } from "./text.ts";
 

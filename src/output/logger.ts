@@ -5,10 +5,10 @@ import { timeZoneOf } from "../config/time_zone.ts";
 import type { Level } from "../lifecycle/actions.ts";
 import { useTimeZone } from "../os/clock.ts";
 import type { Loop } from "../os/loop.ts";
-import type { ResolverTools } from "../os/resolver.ts";
+import type { ResolverTools } from "../os/net/resolver.ts";
 import { printable, toBytes } from "../os/text.ts";
-import { Destinations } from "./destinations.ts";
-import { OutputMask } from "./masking.ts";
+import { Destinations } from "./destinations/destinations.ts";
+import { OutputMask } from "./formats/masking.ts";
 import { rankOf, type Sink, type SinkName, sinksFor, type Surroundings } from "./routing.ts";
 import type { Write, Writer } from "./writer.ts";
 
@@ -20,7 +20,7 @@ interface Tap {
   hear(writer: Writer, bytes: Uint8Array): void;
 }
 
-export interface LoggerOptions {
+interface LoggerOptions {
   /** Counts the `-v` flags. */
   verbosity: number;
   /** Serves a remote syslog host. */

@@ -2,7 +2,7 @@
 
 import { fromBytes } from "../os/text.ts";
 import { Backlog, countLines, NEWLINE } from "./backlog.ts";
-import { formatNamed } from "./formats.ts";
+import { formatNamed } from "./formats/formats.ts";
 import type { Format, Page, Writer } from "./writer.ts";
 
 export class RecentLines {

@@ -2,14 +2,14 @@
 // gets none costs nothing.
 
 import type { Config } from "../config/config.ts";
-import { wantsDumps } from "../config/review.ts";
-import { LEVELS } from "../config/value_types.ts";
+import { wantsDumps } from "../config/review/review.ts";
+import { LEVELS } from "../config/values/value_types.ts";
 import type { Level } from "../lifecycle/actions.ts";
 import type { Loop } from "../os/loop.ts";
-import type { ResolverTools } from "../os/resolver.ts";
-import type { Destinations } from "./destinations.ts";
+import type { ResolverTools } from "../os/net/resolver.ts";
+import type { Destinations } from "./destinations/destinations.ts";
+import { syslogFormat } from "./destinations/syslog.ts";
 import { writeTo } from "./sink.ts";
-import { syslogFormat } from "./syslog.ts";
 import type { Write } from "./writer.ts";
 
 export type SinkName = "console" | "logfile" | "syslog";

@@ -3,17 +3,17 @@
 import type { Loop } from "../os/loop.ts";
 import { concat } from "../os/text.ts";
 import { countLines, NEWLINE } from "./backlog.ts";
-import type { Layout } from "./batches.ts";
-import { characterBoundary, formatNamed } from "./formats.ts";
-import type { Outlet } from "./outlet.ts";
-import { TraceJoiner } from "./traces.ts";
-import type { Format, Write, Writer } from "./writer.ts";
+import type { Layout } from "./destinations/batches.ts";
+import type { Outlet } from "./destinations/outlet.ts";
+import { characterBoundary, formatNamed } from "./formats/formats.ts";
+import { TraceJoiner } from "./formats/traces.ts";
+import type { Format, Write } from "./writer.ts";
 
 /** The relay passes on a line of over 1 MiB in pieces of about that size. */
 const HUGE_PIECE_BYTES = 1000 << 10;
 const PIECE_BYTES = 128 << 10;
 
-export interface SinkOptions {
+interface SinkOptions {
   /** JSON, format letters, or a format itself. */
   format: string | Format;
   /** Every piece of a line is ended at once. */

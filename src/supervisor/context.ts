@@ -1,5 +1,5 @@
 import type { Event } from "../lifecycle/types.ts";
-import type { Relay } from "../output/relay.ts";
+import type { Relay } from "../output/relay/relay.ts";
 import type { Reaper } from "./child/reaper.ts";
 import type { ChildOptions, ChildView, Feature, Host, Part } from "./feature.ts";
 

@@ -3,9 +3,9 @@
 import { CommandFile } from "../control/command_file.ts";
 import { parseCommand, parseCommands, type Parsed } from "../control/commands.ts";
 import { ControlSocket, type Reply } from "../control/control_socket.ts";
-import { stat } from "../os/file_system.ts";
+import { stat } from "../os/fs/file_system.ts";
+import { resolve } from "../os/fs/paths.ts";
 import { SystemError } from "../os/libc.ts";
-import { resolve } from "../os/paths.ts";
 import type { Context } from "./context.ts";
 
 export class Controls {

@@ -1,12 +1,12 @@
 // Carries out what the state machine decides.
 
 import type { Effect } from "../lifecycle/types.ts";
-import { Signal } from "../os/signal_names.ts";
+import { Signal } from "../os/process/signal_names.ts";
+import type { MainChild } from "./child/main_child.ts";
 import type { Sweeper } from "./child/sweeper.ts";
 import type { Context } from "./context.ts";
-import { runErrand } from "./errands.ts";
+import { carryOutSideAction } from "./side_actions.ts";
 import type { Timeouts } from "./timeouts.ts";
-import type { MainChild } from "./child/main_child.ts";
 
 /** Each child's last output is taken whatever the backlog, so past this the next one has to wait. */
 const MAX_PRESSURE_AT_LAUNCH = 4 << 20;
@@ -59,8 +59,8 @@ export class Effects {
         return timeouts.clear(effect.timer);
       case "fire":
         return effect.awaitsRelease ? this.#fire(effect.event) : undefined;
-      case "errand":
-        return runErrand(effect.errand, this.#tools, child);
+      case "side_action":
+        return carryOutSideAction(effect.action, this.#tools, child);
     }
   }
 

@@ -5,17 +5,17 @@ import type { Config } from "../config/config.ts";
 import type { Problem, Problems } from "../config/problem.ts";
 import type { Reply } from "../control/control_socket.ts";
 import type { Status } from "../control/status.ts";
-import type { JvmMetrics } from "../jvm/bridge_metrics.ts";
-import type { PlannedLaunch } from "../jvm/java_command.ts";
-import type { Packet } from "../jvm/protocol.ts";
+import type { Packet } from "../jvm/channel/protocol.ts";
+import type { PlannedLaunch } from "../jvm/command/java_command.ts";
+import type { JvmMetrics } from "../jvm/metrics.ts";
 import type { Level, Request } from "../lifecycle/actions.ts";
 import type { Effect, Event, State } from "../lifecycle/types.ts";
 import type { Loop } from "../os/loop.ts";
-import type { Ending } from "../os/processes.ts";
-import type { ResolverTools } from "../os/resolver.ts";
-import type { SpawnOptions } from "../os/spawn.ts";
+import type { ResolverTools } from "../os/net/resolver.ts";
+import type { Ending } from "../os/process/processes.ts";
+import type { SpawnOptions } from "../os/process/spawn.ts";
 import type { Logger } from "../output/logger.ts";
-import type { TriggerSet } from "../output/relay.ts";
+import type { TriggerSet } from "../output/relay/relay.ts";
 import type { Writer } from "../output/writer.ts";
 
 export interface Feature {

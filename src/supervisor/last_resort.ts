@@ -1,11 +1,11 @@
 // For when the init's own machinery is broken: the child still gets a clean stop, by simple means.
 
 import { now, sleep } from "../os/clock.ts";
-import { POLLOUT, read, waitFor, write } from "../os/files.ts";
+import { POLLOUT, read, waitFor, write } from "../os/fs/files.ts";
 import { Errno } from "../os/libc.ts";
 import { describeFault } from "../os/memory_shortage.ts";
-import { sendSignal, signalProcess, waitAny } from "../os/processes.ts";
-import { Signal } from "../os/signal_names.ts";
+import { sendSignal, signalProcess, waitAny } from "../os/process/processes.ts";
+import { Signal } from "../os/process/signal_names.ts";
 import { printable, toBytes } from "../os/text.ts";
 
 /** With nothing left to hear a second INT, "no limit" could hang for ever. */
@@ -15,7 +15,7 @@ const PIPE_BUF = 4096;
 const MAX_BLOCKS_PER_LOOK = 256;
 const STUCK_READER_MS = 1000;
 
-export interface Wreck {
+interface AbandonedChild {
   pid: number | undefined;
   /** The reading ends of the child's pipes. Unread, they would block its shutdown hooks. */
   pipes: readonly number[];
@@ -24,7 +24,7 @@ export interface Wreck {
   error: unknown;
 }
 
-export function stopByHand({ pid, pipes, seconds, error }: Wreck): void {
+export function stopByHand({ pid, pipes, seconds, error }: AbandonedChild): void {
   // First of all, since whatever broke the init may break the rest of this too.
   if (pid !== undefined) signalProcess(pid, Signal.TERM);
   const message = printable(`wrapper  | ${describeFault(error)}`).slice(0, 1000);

@@ -1,16 +1,17 @@
 // Whether a configuration can be launched, and loading it anew for a restart.
 
-import { type Config, loadConfig } from "../config/config.ts";
+import type { Config } from "../config/config.ts";
+import { loadConfig } from "../config/load.ts";
 import { formatProblem, levelOf, type Problem, type Problems } from "../config/problem.ts";
+import { applyProcessSettings, checkProcessSettings } from "../config/process/process_settings.ts";
 import {
   buildJavaCommand,
   type JavaCommand,
   type LaunchFacts,
   NO_LAUNCH,
-} from "../jvm/java_command.ts";
-import { withFileRights } from "../os/file_rights.ts";
+} from "../jvm/command/java_command.ts";
+import { withFileRights } from "../os/fs/file_rights.ts";
 import type { Logger } from "../output/logger.ts";
-import { applyProcessSettings, checkProcessSettings } from "./child/process_settings.ts";
 import type { Feature, FeatureList } from "./feature.ts";
 
 /** Adds the problems that no single value shows, such as a user who does not exist. */

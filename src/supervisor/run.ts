@@ -5,13 +5,13 @@ import { now } from "../os/clock.ts";
 import type { Timer } from "../os/loop.ts";
 import { describeFault } from "../os/memory_shortage.ts";
 import { OWN_PID } from "../os/self.ts";
+import { TerminationLog } from "../output/destinations/termination_log.ts";
 import { graceSeconds } from "./child/sweeper.ts";
-import type { FeatureList, Flags } from "./feature.ts";
 import { Controls } from "./controls.ts";
+import type { FeatureList, Flags } from "./feature.ts";
 import { DEFAULT_STOP_SECONDS, stopByHand } from "./last_resort.ts";
 import { setUp } from "./set_up.ts";
 import { Supervisor } from "./supervisor.ts";
-import { TerminationLog } from "../output/termination_log.ts";
 
 /** EX_SOFTWARE of sysexits.h. */
 const INTERNAL_ERROR = 70;

@@ -1,18 +1,18 @@
 // What the init does to its own process before the life cycle begins.
 
-import { logDumps } from "../config/dumps.ts";
 import { formatProblem } from "../config/problem.ts";
-import { wantsDumps } from "../config/review.ts";
-import { hasSpareDescriptors } from "../os/files.ts";
+import { applyProcessSettings } from "../config/process/process_settings.ts";
+import { describeLimits } from "../config/process/ulimits.ts";
+import { logDumps } from "../config/review/dumps.ts";
+import { wantsDumps } from "../config/review/review.ts";
+import { hasSpareDescriptors } from "../os/fs/files.ts";
 import { SystemError } from "../os/libc.ts";
-import { signalOnParentDeath } from "../os/processes.ts";
+import { signalOnParentDeath } from "../os/process/processes.ts";
 import { OWN_PID } from "../os/self.ts";
 import { changeFolder, setUmask } from "../os/system.ts";
 import { VERSION } from "../version.ts";
-import { applyProcessSettings } from "./child/process_settings.ts";
-import { describeLimits } from "./child/ulimits.ts";
-import { checkSettings } from "./launch_plan.ts";
 import type { Context } from "./context.ts";
+import { checkSettings } from "./launch_plan.ts";
 
 /** With fewer, the init could launch a child and then be unable to hear a command. */
 const DESCRIPTORS_NEEDED = 14;

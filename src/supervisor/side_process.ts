@@ -1,12 +1,12 @@
 // A short-lived process beside the main child, such as a probe's or an event's command.
 
-import { close, openNull } from "../os/files.ts";
-import { type Ending, signalGroup, signalProcess } from "../os/processes.ts";
-import { Signal } from "../os/signal_names.ts";
+import { writablePart } from "../os/fs/file_rights.ts";
+import { close, openNull } from "../os/fs/files.ts";
+import { type Ending, signalGroup, signalProcess } from "../os/process/processes.ts";
+import { Signal } from "../os/process/signal_names.ts";
 import { startCaptured, type Started } from "./child/capture.ts";
 import type { Context } from "./context.ts";
 import type { SideProcess, SideProcessOptions } from "./feature.ts";
-import { writablePart } from "../os/file_rights.ts";
 
 export function startSideProcess(
   context: Context,

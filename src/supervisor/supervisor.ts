@@ -1,30 +1,30 @@
 // Feeds the state machine its events, and holds the parts that carry out its effects.
 
 import type { Config } from "../config/config.ts";
-import { logDumps } from "../config/dumps.ts";
-import { wantsDumps } from "../config/review.ts";
+import { formatProblem, type Problem } from "../config/problem.ts";
+import { withChildUser } from "../config/process/user.ts";
+import { logDumps } from "../config/review/dumps.ts";
+import { wantsDumps } from "../config/review/review.ts";
 import type { Reply } from "../control/control_socket.ts";
 import { SignalMeanings } from "../control/signal_meanings.ts";
+import type { Status } from "../control/status.ts";
 import type { Request } from "../lifecycle/actions.ts";
 import { INITIAL_STATE, transition } from "../lifecycle/machine.ts";
 import type { Effect, Event, Policy, State } from "../lifecycle/types.ts";
-import { POLLIN } from "../os/files.ts";
-import { type InheritedSignals, inheritedSignals } from "../os/inherited.ts";
+import { POLLIN } from "../os/fs/files.ts";
 import { Loop } from "../os/loop.ts";
-import { catchSignals, readSignals } from "../os/signals.ts";
-import { spawn } from "../os/spawn.ts";
+import type { ResolverTools } from "../os/net/resolver.ts";
+import { type InheritedSignals, inheritedSignals } from "../os/process/inherited.ts";
+import type { Ending } from "../os/process/processes.ts";
+import { catchSignals, readSignals } from "../os/process/signals.ts";
+import { spawn } from "../os/process/spawn.ts";
 import { Logger } from "../output/logger.ts";
-import { Relay } from "../output/relay.ts";
-import { Effects } from "./effects.ts";
-import { logProblems, reload } from "./launch_plan.ts";
-import { javaPart } from "./child/java_parts.ts";
+import { Relay } from "../output/relay/relay.ts";
 import { MainChild } from "./child/main_child.ts";
-import { policyOf } from "./policy.ts";
 import { Reaper } from "./child/reaper.ts";
 import { Sweeper } from "./child/sweeper.ts";
-import { withChildUser } from "./child/user.ts";
-import { Timeouts } from "./timeouts.ts";
 import type { Context } from "./context.ts";
+import { Effects } from "./effects.ts";
 import type {
   ChildOptions,
   Feature,
@@ -35,12 +35,12 @@ import type {
   SideProcess,
   SideProcessOptions,
 } from "./feature.ts";
-import { formatProblem, type Problem } from "../config/problem.ts";
-import type { Status } from "../control/status.ts";
-import type { Ending } from "../os/processes.ts";
-import type { ResolverTools } from "../os/resolver.ts";
-import { statusOf } from "./health/report.ts";
+import { javaPart } from "./jvm/java_part.ts";
+import { logProblems, reload } from "./launch_plan.ts";
+import { policyOf } from "./policy.ts";
 import { startResolver, startSideProcess } from "./side_process.ts";
+import { statusOf } from "./status.ts";
+import { Timeouts } from "./timeouts.ts";
 
 export class Supervisor implements Context {
   config: Config;

@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { debian } from "../../scripts/build/debian.ts";
-import { ALL_SIGNALS, FAULT_SIGNALS, Signal } from "../../src/os/signal_names.ts";
+import { ALL_SIGNALS, FAULT_SIGNALS, Signal } from "../../src/os/process/signal_names.ts";
 import { BINARY, test, testOnce } from "../support/box.ts";
 
 const TINI = `${debian("inits")}/usr/bin/tini`;

@@ -5,8 +5,8 @@ import * as fc from "fast-check";
 import { FIXTURES } from "../../scripts/build/fixtures.ts";
 import { runtimes } from "../../scripts/build/jdks.ts";
 import { javac, run } from "../../scripts/build/tools.ts";
-import { parseJavaCommandLine } from "../../src/jvm/java_command_line.ts";
-import { quoteForOptionVariable } from "../../src/jvm/option_syntax.ts";
+import { parseJavaCommandLine } from "../../src/jvm/command/java_command_line.ts";
+import { quoteForOptionVariable } from "../../src/jvm/command/option_syntax.ts";
 import { launcher, main, testOnce } from "../support/box.ts";
 
 const RUNS = Number(Deno.env.get("DIFFERENTIAL_RUNS") ?? 10);

@@ -1,9 +1,9 @@
 // Loads a configuration in this process.
 
-import { loadConfig } from "../../src/config/config.ts";
 import { formatProblem } from "../../src/config/problem.ts";
 import { rehearse } from "../../src/supervisor/launch_plan.ts";
 import { featuresOf } from "../../src/features/list.ts";
+import { loadConfig } from "../../src/config/load.ts";
 
 /** `content` is text, which gets a main class, or bytes, which are taken as they are. */
 export function load(box, content, { overrides = [], args = [], env = {}, binDir } = {}) {

@@ -28,7 +28,7 @@ testOnce("a sound tree passes the checks of structure", async (box) => {
 });
 
 testOnce("each fault of structure is named, and fails the check", async (box) => {
-  const crowd = Array.from({ length: 23 }, (_, i) => [`src/output/${i}.ts`, ""]);
+  const crowd = Array.from({ length: 21 }, (_, i) => [`src/output/${i}.ts`, ""]);
   const found = await faultsIn(box, {
     ...SOUND,
     ...Object.fromEntries(crowd),
@@ -41,7 +41,7 @@ testOnce("each fault of structure is named, and fails the check", async (box) =>
     code: 1,
     faults: [
       "against the layers: src/supervisor/run.ts -> src/features/a/a.ts",
-      "crowded folder: src/output has 23 files. Split it.",
+      "crowded folder: src/output has 21 files. Split it.",
       "import circle: src/jvm/x.ts -> src/jvm/y.ts -> src/jvm/x.ts",
       "one feature imports another: src/features/b/b.ts -> src/features/a/a.ts",
       "unused export: src/features/b/b.ts: spare",

@@ -1,16 +1,16 @@
 // The program under the name dumb-init.
 
-import { writeAll } from "../../os/files.ts";
-import { signalProcess } from "../../os/processes.ts";
+import { UsageError } from "../../config/problem.ts";
+import { writeAll } from "../../os/fs/files.ts";
+import { signalProcess } from "../../os/process/processes.ts";
+import { Signal, signalName } from "../../os/process/signal_names.ts";
+import { SoleChild } from "../../os/process/sole_child.ts";
+import { leadNewSession, leaveTerminal } from "../../os/process/terminal.ts";
 import { OWN_PID } from "../../os/self.ts";
-import { Signal, signalName } from "../../os/signal_names.ts";
-import { SoleChild } from "../../os/sole_child.ts";
 import { leaveFolder } from "../../os/system.ts";
-import { leadNewSession, leaveTerminal } from "../../os/terminal.ts";
 import { printable } from "../../os/text.ts";
 import { OptionError, readOptions, variableIn } from "../options.ts";
 import { DUMB_INIT_HELP, DUMB_INIT_VERSION } from "./texts.ts";
-import { UsageError } from "../../config/problem.ts";
 
 const CANNOT_RUN = 2;
 const JOB_CONTROL: readonly number[] = [Signal.TSTP, Signal.TTIN, Signal.TTOU];

@@ -1,6 +1,7 @@
 // The program under the names tini, tini-static and docker-init.
 
-import { writeAll } from "../../os/files.ts";
+import { UsageError } from "../../config/problem.ts";
+import { writeAll } from "../../os/fs/files.ts";
 import { Errno } from "../../os/libc.ts";
 import {
   becomeSubreaper,
@@ -8,15 +9,14 @@ import {
   isSubreaper,
   leadNewGroup,
   signalOnParentDeath,
-} from "../../os/processes.ts";
+} from "../../os/process/processes.ts";
+import { FAULT_SIGNALS, Signal, signalName } from "../../os/process/signal_names.ts";
+import { SoleChild } from "../../os/process/sole_child.ts";
+import { takeForeground } from "../../os/process/terminal.ts";
 import { OWN_PID } from "../../os/self.ts";
-import { FAULT_SIGNALS, Signal, signalName } from "../../os/signal_names.ts";
-import { SoleChild } from "../../os/sole_child.ts";
-import { takeForeground } from "../../os/terminal.ts";
 import { printable } from "../../os/text.ts";
 import { exitCodeFrom, readOptions, signalFrom, variableIn } from "../options.ts";
 import { LICENCE_NOTE, TINI_VERSION, tiniHelp } from "./texts.ts";
-import { UsageError } from "../../config/problem.ts";
 
 /** The verbosity from which each kind of line is shown. */
 const LEVELS = { FATAL: -Infinity, WARN: 1, INFO: 2, DEBUG: 3 };

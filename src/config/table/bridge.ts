@@ -1,6 +1,6 @@
 // The properties of the bridge and its channel.
 
-import { boolean, integer, oneOf, path, seconds, text } from "../value_types.ts";
+import { boolean, integer, oneOf, path, seconds, text } from "../values/value_types.ts";
 import { BRIDGED, BUILT } from "./forms.ts";
 import type { Sections } from "./row.ts";
 

@@ -1,6 +1,6 @@
 // The properties of the files that steer the init.
 
-import { boolean, path, seconds } from "../value_types.ts";
+import { boolean, path, seconds } from "../values/value_types.ts";
 import type { Sections } from "./row.ts";
 
 export const COMMANDS_SECTIONS = {

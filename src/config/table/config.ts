@@ -1,6 +1,6 @@
 // The properties about the configuration itself.
 
-import { boolean, level, path, text } from "../value_types.ts";
+import { boolean, level, path, text } from "../values/value_types.ts";
 import type { Sections } from "./row.ts";
 
 export const CONFIG_SECTIONS = {

@@ -1,7 +1,7 @@
 // The properties of reactions to output, to events and to the time of day.
 
-import { parseSchedule, type Schedule } from "../schedule.ts";
-import { unquoted } from "../units.ts";
+import { parseSchedule, type Schedule } from "../values/schedule.ts";
+import { unquoted } from "../values/units.ts";
 import {
   actions,
   boolean,
@@ -13,7 +13,7 @@ import {
   seconds,
   text,
   type ValueType,
-} from "../value_types.ts";
+} from "../values/value_types.ts";
 import type { Sections } from "./row.ts";
 
 const schedule: ValueType<Schedule> = {

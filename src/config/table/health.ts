@@ -1,6 +1,6 @@
 // The properties that tell others how the application is doing.
 
-import { probeUrl } from "../probe_url.ts";
+import { probeUrl } from "../values/probe_url.ts";
 import {
   actions,
   address,
@@ -11,7 +11,7 @@ import {
   percent,
   seconds,
   text,
-} from "../value_types.ts";
+} from "../values/value_types.ts";
 import { OPTIONS } from "./forms.ts";
 import type { Sections } from "./row.ts";
 

@@ -1,7 +1,7 @@
 // The properties that make up the Java command.
 
-import { javaMaximumType, javaVersionType } from "../java_version.ts";
-import { withoutQuotes } from "../quotes.ts";
+import { withoutQuotes } from "../language/quotes.ts";
+import { javaMaximumType, javaVersionType } from "../values/java_version.ts";
 import {
   boolean,
   level,
@@ -12,7 +12,7 @@ import {
   text,
   umask,
   type ValueType,
-} from "../value_types.ts";
+} from "../values/value_types.ts";
 import { BRIDGED, BUILT, OPTIONS, WATCHED } from "./forms.ts";
 import type { Sections } from "./row.ts";
 

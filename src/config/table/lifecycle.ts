@@ -1,8 +1,17 @@
 // The properties of starting, stopping and watching the child.
 
-import { actions, boolean, integer, level, number, oneOf, path, seconds } from "../value_types.ts";
-import { PROCESS_ROWS } from "./process.ts";
+import {
+  actions,
+  boolean,
+  integer,
+  level,
+  number,
+  oneOf,
+  path,
+  seconds,
+} from "../values/value_types.ts";
 import { BRIDGED, BUILT, WATCHED } from "./forms.ts";
+import { PROCESS_ROWS } from "./process.ts";
 import type { Sections } from "./row.ts";
 
 const exitRule = oneOf("SHUTDOWN", "RESTART", "PAUSE");

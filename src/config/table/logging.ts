@@ -1,5 +1,6 @@
 // The properties of the log.
 
+import { group, purgePattern } from "../values/file_types.ts";
 import {
   boolean,
   byteSize,
@@ -12,8 +13,7 @@ import {
   text,
   umask,
   type ValueType,
-} from "../value_types.ts";
-import { group, purgePattern } from "../file_types.ts";
+} from "../values/value_types.ts";
 import type { Sections } from "./row.ts";
 
 const rollMode = oneOf(

@@ -1,7 +1,7 @@
 // The properties of the processes themselves: their user, limits and CPUs.
 
-import { withoutQuotes } from "../quotes.ts";
-import { boolean, level, text, type ValueType } from "../value_types.ts";
+import { withoutQuotes } from "../language/quotes.ts";
+import { boolean, level, text, type ValueType } from "../values/value_types.ts";
 import type { Row } from "./row.ts";
 
 /** A guess at a limit could starve the application, so one that cannot be read is fatal. */

@@ -1,5 +1,5 @@
-import type { ValueType } from "../value_types.ts";
 import type { FormName } from "../form.ts";
+import type { ValueType } from "../values/value_types.ts";
 
 /** What is known about one property. */
 export interface Row {

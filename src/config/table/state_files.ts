@@ -1,7 +1,7 @@
 // The properties of the files that show the init's state.
 
-import { boolean, path, umask } from "../value_types.ts";
-import { group } from "../file_types.ts";
+import { group } from "../values/file_types.ts";
+import { boolean, path, umask } from "../values/value_types.ts";
 import type { Sections } from "./row.ts";
 
 export const STATE_FILES_SECTIONS = {

@@ -2,10 +2,10 @@
 
 import type { Config } from "../../config/config.ts";
 import { EventSettings } from "../../config/event_settings.ts";
+import { eventVariables, fillIn } from "../../config/event_variables.ts";
 import type { Properties } from "../../config/properties.ts";
 import type { Feature, Host, Part } from "../../supervisor/feature.ts";
-import { EventCommands } from "../../supervisor/reactions/event_commands.ts";
-import { eventVariables, fillIn } from "../../supervisor/reactions/event_variables.ts";
+import { EventCommands } from "./event_commands.ts";
 
 export const EVENTS: Feature = { check, start };
 

@@ -1,9 +1,9 @@
 // wrapper.init.http.port: /livez, /readyz and /metrics.
 
-import { serveHttp } from "../../control/http.ts";
-import { processUsage } from "../../os/usage.ts";
+import { processUsage } from "../../os/process/usage.ts";
 import type { Feature, Host, Part } from "../../supervisor/feature.ts";
-import { metricsPage } from "../../supervisor/health/metrics.ts";
+import { metricsPage } from "./metrics.ts";
+import { serveHttp } from "./server.ts";
 
 export const HTTP: Feature = { start };
 

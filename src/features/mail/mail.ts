@@ -1,9 +1,9 @@
 // wrapper.event.<event>.email: a mail when something happens.
 
 import { EventSettings } from "../../config/event_settings.ts";
-import { eventsWithLog, eventsWithMailSettings, mailRoute } from "../../config/mail_settings.ts";
 import type { Feature, Part } from "../../supervisor/feature.ts";
-import { Mailer } from "../../supervisor/reactions/mail/mailer.ts";
+import { Mailer } from "./mailer.ts";
+import { eventsWithLog, eventsWithMailSettings, mailRoute } from "./settings.ts";
 
 export const MAIL: Feature = {
   check({ properties, problems }) {

@@ -1,6 +1,6 @@
 // wrapper.init.ready.trigger: the application is not ready until it has printed a text.
 
-import { Pattern } from "../../output/pattern.ts";
+import { Pattern } from "../../output/relay/pattern.ts";
 import type { Feature, Host, Part } from "../../supervisor/feature.ts";
 
 export const READY_TRIGGER: Feature = { readsOutput: () => true, start };

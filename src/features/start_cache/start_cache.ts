@@ -1,8 +1,8 @@
 // wrapper.init.cache: launches the JVM with the archive of classes that `train` wrote.
 
 import { Problems } from "../../config/problem.ts";
-import { cacheOptions, confirmCacheUse } from "../../jvm/start_cache.ts";
 import type { Feature } from "../../supervisor/feature.ts";
+import { cacheOptions, confirmCacheUse } from "./launch.ts";
 
 export const START_CACHE: Feature = {
   jvmOptions: (config, launch, problems) =>

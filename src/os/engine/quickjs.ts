@@ -1,7 +1,7 @@
 // QuickJS-ng as the engine, within the binary. What Deno has built in comes from two libraries.
 
-import { TextDecoder } from "./libraries/encodings.ts";
 import { inflate } from "./inflate.ts";
+import { TextDecoder } from "./libraries/encodings.ts";
 import type { Native } from "./native.ts";
 import type { Engine, Frame, Loops } from "./types.ts";
 

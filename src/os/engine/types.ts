@@ -26,7 +26,7 @@ export interface Start {
 }
 
 /** Only for an engine that is a program of its own, and runs the init as a script. */
-export interface Host {
+interface Host {
   /** The words that start the init. */
   launcher: string[];
   /** The arguments and variables as the engine read them. It mangles what is not UTF-8. */

@@ -2,12 +2,12 @@
 
 import type { Config } from "../../config/config.ts";
 import { now } from "../../os/clock.ts";
-import { setMode } from "../../os/descriptors.ts";
-import { close, growPipe, makePipe, type Pipe } from "../../os/files.ts";
+import { setMode } from "../../os/fs/descriptors.ts";
+import { close, growPipe, makePipe, type Pipe } from "../../os/fs/files.ts";
 import { type Decoder, decoderFor } from "../../os/text.ts";
-import { streamsAreJoined } from "../../output/console.ts";
-import { openRedirect } from "../../output/redirect.ts";
-import type { Stream, TriggerSet } from "../../output/relay.ts";
+import { streamsAreJoined } from "../../output/destinations/console.ts";
+import { openRedirect } from "../../output/destinations/redirect.ts";
+import type { Stream, TriggerSet } from "../../output/relay/relay.ts";
 import type { Context } from "../context.ts";
 import type { ChildOptions, Feature } from "../feature.ts";
 
@@ -18,7 +18,7 @@ const REDIRECTS = { 1: "wrapper.java.outfile", 2: "wrapper.java.errfile" } as co
 type Tools = Pick<Context, "config" | "logger" | "features" | "relay" | "spawn">;
 
 /** A stream that `streams` gives is passed on as it is, and is not captured. */
-export interface CaptureOptions extends ChildOptions {
+interface CaptureOptions extends ChildOptions {
   /** It is the JVM or the plain command, so wrapper.java.outfile and errfile apply. */
   isMain?: boolean;
   /** The encoding in which it writes, as `decoderFor` names it; UTF-8 by default. */

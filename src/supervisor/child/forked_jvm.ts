@@ -1,11 +1,11 @@
 // Finds the JVM behind a java.command that forks, such as runuser or a script without `exec`.
 
-import { readSmallFile } from "../../os/files.ts";
-import { basename } from "../../os/paths.ts";
-import { processStat } from "../../os/process_table.ts";
-import { descendantsOf, ownChildAbove, threadNames } from "../../os/processes.ts";
+import { readSmallFile } from "../../os/fs/files.ts";
+import { basename } from "../../os/fs/paths.ts";
+import { processStat } from "../../os/process/process_table.ts";
+import { descendantsOf, ownChildAbove, threadNames } from "../../os/process/processes.ts";
+import { Signal } from "../../os/process/signal_names.ts";
 import { OWN_PID } from "../../os/self.ts";
-import { Signal } from "../../os/signal_names.ts";
 
 function nameOf(pid: number): string | undefined {
   return readSmallFile(`/proc/${pid}/comm`)?.trim();

@@ -3,7 +3,7 @@
 import type { Config } from "../../config/config.ts";
 import type { Event } from "../../lifecycle/types.ts";
 import { causeOf, Errno, SystemError } from "../../os/libc.ts";
-import { limitBehind } from "../../os/resources.ts";
+import { limitBehind } from "../../os/process/resources.ts";
 
 /** The shell's codes. */
 const NOT_EXECUTABLE = 126;

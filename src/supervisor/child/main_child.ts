@@ -1,28 +1,28 @@
 // The JVM, or the plain command: launching it, signalling it, and hearing of its end.
 
 import { formatProblem, Problems } from "../../config/problem.ts";
-import { debuggerExcuse, isDebugged } from "../../jvm/debugger.ts";
-import type { Command } from "../../jvm/effective_options.ts";
-import { outputEncoding } from "../../jvm/output_encoding.ts";
-import type { Event } from "../../lifecycle/types.ts";
-import { oomKills } from "../../os/cgroup.ts";
-import type { Ending } from "../../os/processes.ts";
-import { Signal, signalName } from "../../os/signal_names.ts";
-import { changeFolder } from "../../os/system.ts";
-import { Terminal } from "../../os/terminal.ts";
-import type { Stream } from "../../output/relay.ts";
-import { startCaptured } from "./capture.ts";
-import type { Context } from "../context.ts";
-import { Jvm } from "./jvm.ts";
-import type { JvmLink } from "./jvm_link.ts";
-import { launchFailure } from "./launch_failure.ts";
-import { childCpus } from "./process_settings.ts";
-import { RunningChild } from "./running_child.ts";
-import type { ChildView, Part, Transition } from "../feature.ts";
+import { childCpus } from "../../config/process/process_settings.ts";
 import type { JvmAccess } from "../../jvm/access.ts";
-import type { JvmMetrics } from "../../jvm/bridge_metrics.ts";
-import { HeapDumpExcuse } from "../health/heap_dump.ts";
-import { JvmFigures } from "../health/jvm_figures.ts";
+import type { Command } from "../../jvm/command/effective_options.ts";
+import { outputEncoding } from "../../jvm/command/output_encoding.ts";
+import type { JvmMetrics } from "../../jvm/metrics.ts";
+import { debuggerExcuse, isDebugged } from "../../jvm/runtime/debugger.ts";
+import { HeapDumpExcuse } from "../../jvm/runtime/heap_dump.ts";
+import type { Event } from "../../lifecycle/types.ts";
+import { oomKills } from "../../os/process/cgroup.ts";
+import type { Ending } from "../../os/process/processes.ts";
+import { Signal, signalName } from "../../os/process/signal_names.ts";
+import { Terminal } from "../../os/process/terminal.ts";
+import { changeFolder } from "../../os/system.ts";
+import type { Stream } from "../../output/relay/relay.ts";
+import type { Context } from "../context.ts";
+import type { ChildView, Part, Transition } from "../feature.ts";
+import { JvmFigures } from "../jvm/figures.ts";
+import { Jvm } from "../jvm/jvm.ts";
+import type { JvmLink } from "../jvm/link.ts";
+import { startCaptured } from "./capture.ts";
+import { launchFailure } from "./launch_failure.ts";
+import { RunningChild } from "./running_child.ts";
 
 const JOB_STOPS: number[] = [Signal.TSTP, Signal.TTIN, Signal.TTOU];
 

@@ -1,10 +1,10 @@
 // Owns every wait: the children that we started, and the orphans that come to us.
 
-import { POLLIN } from "../../os/files.ts";
+import { POLLIN } from "../../os/fs/files.ts";
 import type { Loop } from "../../os/loop.ts";
-import { becomeSubreaper, type Ending, ownChildren, waitAny } from "../../os/processes.ts";
+import { becomeSubreaper, type Ending, ownChildren, waitAny } from "../../os/process/processes.ts";
+import { readSignals } from "../../os/process/signals.ts";
 import { OWN_PID } from "../../os/self.ts";
-import { readSignals } from "../../os/signals.ts";
 
 /** A storm of orphans must not keep the loop from its other work. */
 const MAX_PER_TURN = 1024;

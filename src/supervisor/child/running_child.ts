@@ -10,8 +10,8 @@ import {
   sendSignal,
   signalGroup,
   signalProcess,
-} from "../../os/processes.ts";
-import { Signal, signalName } from "../../os/signal_names.ts";
+} from "../../os/process/processes.ts";
+import { Signal, signalName } from "../../os/process/signal_names.ts";
 import type { Context } from "../context.ts";
 import { childKind } from "../policy.ts";
 import { forkedJvm, isJvm, killsItsChild } from "./forked_jvm.ts";

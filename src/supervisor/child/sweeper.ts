@@ -2,8 +2,8 @@
 
 import type { Config } from "../../config/config.ts";
 import type { Timer } from "../../os/loop.ts";
-import { signalDescendants } from "../../os/processes.ts";
-import { Signal } from "../../os/signal_names.ts";
+import { signalDescendants } from "../../os/process/processes.ts";
+import { Signal } from "../../os/process/signal_names.ts";
 import type { Context } from "../context.ts";
 
 /** For a process that is stuck in the kernel, or that belongs to a user whom we may not signal. */

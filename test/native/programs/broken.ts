@@ -1,9 +1,9 @@
 // The init, with a fault put into its loop. It strikes once a file of the fault's name exists.
 
 import { main } from "../../../src/cli/main.ts";
-import { stat } from "../../../src/os/file_system.ts";
+import { stat } from "../../../src/os/fs/file_system.ts";
 import { Loop } from "../../../src/os/loop.ts";
-import { exit } from "../../../src/os/processes.ts";
+import { exit } from "../../../src/os/process/processes.ts";
 
 const recurse = (depth: number): number => recurse(depth + 1) + 1;
 

@@ -1,9 +1,9 @@
 // `churn FILE`: makes, resizes and drops buffers as the JSON steps in a file say. Each buffer is
 // filled with a mark of its own. Prints how many were checked, or the first step that found damage.
 
-import { readSmallFile, writeAll } from "../../../src/os/files.ts";
-import { inheritedArguments } from "../../../src/os/inherited.ts";
-import { exit } from "../../../src/os/processes.ts";
+import { readSmallFile, writeAll } from "../../../src/os/fs/files.ts";
+import { inheritedArguments } from "../../../src/os/process/inherited.ts";
+import { exit } from "../../../src/os/process/processes.ts";
 import { latin1 } from "../../../src/os/text.ts";
 
 const held = new Map();

@@ -2,8 +2,8 @@
 // and prints one result a line.
 
 import { loops } from "../../../src/os/engine.ts";
-import { readSmallFile, writeAll } from "../../../src/os/files.ts";
-import { inheritedArguments } from "../../../src/os/inherited.ts";
+import { readSmallFile, writeAll } from "../../../src/os/fs/files.ts";
+import { inheritedArguments } from "../../../src/os/process/inherited.ts";
 import { decoderFor } from "../../../src/os/text.ts";
 import { runCase } from "./cases.ts";
 

@@ -7,7 +7,7 @@ import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 
 /**
- * The connection to the init. The packet codes are those of src/jvm/protocol.ts. Reading a packet,
+ * The connection to the init. The packet codes are those of src/jvm/channel/protocol.ts. Reading a packet,
  * answering a ping and sending a number need no new memory, so they work while the heap is full.
  */
 final class Backend implements Runnable {

@@ -14,7 +14,7 @@ import java.util.regex.Pattern;
 
 /**
  * Starts the children of {@link WrapperManager#exec}. Java cannot make a process group, so a child begins as
- * the init's program (src/jvm/exec_helper.ts), which makes one, prints its pid, waits for a byte, and becomes
+ * the init's program (src/jvm/bridge/exec_helper.ts), which makes one, prints its pid, waits for a byte, and becomes
  * the command.
  */
 final class Exec {

@@ -5,7 +5,7 @@ import java.lang.management.ManagementFactory;
 import java.lang.management.MemoryUsage;
 import java.lang.management.ThreadMXBean;
 
-/** The JVM's figures, as the rows that src/jvm/bridge_metrics.ts reads: a kind, a name and numbers. */
+/** The JVM's figures, as the rows that src/jvm/metrics.ts reads: a kind, a name and numbers. */
 final class Metrics {
     private final StringBuilder rows = new StringBuilder();
 

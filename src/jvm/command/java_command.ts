@@ -1,0 +1,206 @@
+// The Java command line: built as Tanuki builds it, or as it was typed after `--jvm`.
+
+import { type Config, withVariables } from "../../config/config.ts";
+import {
+  type Argument,
+  numbered,
+  readParameterFile,
+  unquoted,
+} from "../../config/language/parameter_file.ts";
+import { COMMAND_LINE, type Problems, quote } from "../../config/problem.ts";
+import { causeOf } from "../../os/libc.ts";
+import { addBridge, hasLauncher, type LaunchFacts, usesBuiltInBridge } from "../bridge/command.ts";
+import { bridgeTypedCommand, typedJava } from "../bridge/typed_command.ts";
+import {
+  findJavaProgram,
+  javaProgramName,
+  javaRuntime,
+  versionVariables,
+} from "../runtime/java_runtime.ts";
+import { checkVersionLimits } from "../runtime/version_limits.ts";
+import { addedOptions } from "./added_options.ts";
+import { expandPaths } from "./classpath.ts";
+import { localeFor } from "./locale.ts";
+import { outputEncoding } from "./output_encoding.ts";
+import { reportExposed, sensitiveAmong } from "./sensitive_words.ts";
+
+export { type LaunchFacts, NO_LAUNCH } from "../bridge/command.ts";
+
+const HIDDEN_ARGUMENTS = "-Dwrapper.app.parameter.backend=TRUE";
+
+export interface JavaCommand {
+  argv: string[];
+  environment: string[];
+  /** The user's own parts of `argv`. */
+  options: string[];
+  classpath: string[];
+  main: string[];
+  /** The application's arguments, if they travel over the channel. */
+  channelArguments: string[];
+  /** The encoding of its output, if that must be converted. */
+  encoding?: string;
+}
+
+/** What a feature may go by in choosing its options: the user's own, and the JVM's number. */
+export interface PlannedLaunch extends Pick<JavaCommand, "options" | "classpath"> {
+  id: number;
+}
+
+/** Gives the options that the init's features need. They go first, so that the user's win. */
+type FeatureOptions = (launch: PlannedLaunch) => readonly string[];
+
+/** Reads parameter files and expands wildcards anew. What is wrong goes to `problems`. */
+export function buildJavaCommand(
+  config: Config,
+  facts: LaunchFacts,
+  problems: Problems,
+  featureOptions: FeatureOptions = () => [],
+): JavaCommand {
+  const { properties, form } = config;
+  if (properties.get("wrapper.java.version.min") || properties.get("wrapper.java.version.max")) {
+    checkVersionLimits(config, problems);
+  }
+  const command = (form.fromFile ? configuredCommand : typedCommand)(
+    config,
+    facts,
+    problems,
+    featureOptions,
+  );
+  const runtime = form.fromFile && javaRuntime(config);
+  const changes = [
+    ...runtime ? versionVariables(runtime) : [],
+    ...localeFor(config, command, problems),
+  ];
+  const environment = withVariables(command.environment, new Map(changes));
+  return { ...command, environment, encoding: outputEncoding(config, command) };
+}
+
+function typedCommand(
+  config: Config,
+  facts: LaunchFacts,
+  problems: Problems,
+  featureOptions: FeatureOptions,
+): JavaCommand {
+  const added = addedOptions(config, problems);
+  const line = typedJava(config, added);
+  const parts = {
+    options: line?.typedOptions ?? added,
+    classpath: line ? line.classpath ?? ["."] : [],
+  };
+  const own = featureOptions({ ...parts, id: facts.id });
+  return {
+    ...bridgeTypedCommand(config, facts, { own, added, line }, problems),
+    ...parts,
+    main: line?.application
+      ? [line.application.name, ...line.args]
+      : line
+      ? []
+      : [...config.invocation.args],
+    channelArguments: [],
+  };
+}
+
+function configuredCommand(
+  config: Config,
+  facts: LaunchFacts,
+  problems: Problems,
+  featureOptions: FeatureOptions,
+): JavaCommand {
+  const { properties } = config;
+  const options = [
+    ...addedOptions(config, problems),
+    `-Djava.library.path=${libraryPath(config)}`,
+  ];
+  const classpath = classpathOf(config, problems);
+  const written = applicationArguments(config, problems);
+  const args = written.map(({ text }) => text);
+  const hidden = hidesArguments(config, written, problems);
+  const main = [mainClassOf(config, problems), ...hidden ? [] : args];
+  const bridged = addBridge(config, facts, { options, classpath, main }, problems);
+  const fullClasspath = bridged.classpath.join(":");
+  const inEnvironment = properties.get("wrapper.java.classpath.use_environment");
+  const changes = new Map(inEnvironment ? [["CLASSPATH", fullClasspath]] : []);
+  return {
+    argv: [
+      javaProgram(config, problems),
+      ...featureOptions({ options, classpath, id: facts.id }),
+      ...options,
+      ...inEnvironment ? [] : ["-classpath", fullClasspath],
+      ...hidden && !bridged.options.includes(HIDDEN_ARGUMENTS) ? [HIDDEN_ARGUMENTS] : [],
+      ...bridged.options,
+      ...main,
+    ],
+    environment: withVariables(config.environment, changes),
+    options,
+    classpath,
+    main,
+    channelArguments: hidden ? args : [],
+  };
+}
+
+/** Whether the application's arguments travel over the channel. */
+function hidesArguments(config: Config, args: Argument[], problems: Problems): boolean {
+  const { properties, masker } = config;
+  if (properties.get("wrapper.app.parameter.backend")) {
+    if (!usesBuiltInBridge(config)) {
+      const at = properties.find("wrapper.app.parameter.backend")!;
+      problems.add("error", at, "needs the built-in bridge. Remove it, or wrapper.init.bridge.");
+    }
+    return true;
+  }
+  const sensitive = masker.declared.length > 0 ? sensitiveAmong(config, args) : [];
+  if (sensitive.length === 0) return false;
+  // A launcher hands them on just the same, whereas any other main method would get none.
+  const isLaunched = hasLauncher(config) || properties.get("wrapper.init.bridge") === "agent";
+  if (isLaunched && usesBuiltInBridge(config)) return true;
+  const remedy = "Set wrapper.app.parameter.backend=TRUE if the main class calls " +
+    "WrapperManager.start, and wrapper.init.bridge=agent if it does not.";
+  reportExposed(sensitive, remedy, problems);
+  return false;
+}
+
+function javaProgram(config: Config, problems: Problems): string {
+  const program = javaProgramName(config);
+  try {
+    findJavaProgram(config);
+  } catch (error) {
+    const name = "wrapper.java.command";
+    const message = `cannot run ${quote(program)}: ${causeOf(error)}. ` +
+      "Install Java on PATH, or give the path of its java program here.";
+    problems.add("error", config.properties.find(name) ?? { file: config.file!, name }, message);
+  }
+  return program;
+}
+
+function mainClassOf({ properties, file }: Config, problems: Problems): string {
+  const name = "wrapper.java.mainclass";
+  const mainClass = properties.get(name);
+  if (mainClass === undefined) {
+    const message = "not set. Name the class whose main method starts the application.";
+    problems.add("error", { file: file!, name }, message);
+  }
+  return mainClass ?? "";
+}
+
+function applicationArguments(config: Config, problems: Problems): Argument[] {
+  return [
+    ...numbered(config, "wrapper.app.parameter"),
+    ...config.invocation.args.map((text) => ({ ...COMMAND_LINE, text, strip: false })),
+    ...readParameterFile(config, "wrapper.app.parameter_file", problems),
+  ].map(unquoted);
+}
+
+function libraryPath({ properties, variables }: Config): string {
+  const entries = properties.list("wrapper.java.library.path.<n>").map((entry) => entry.text);
+  if (properties.get("wrapper.java.library.path.append_system_path")) {
+    entries.push(variables.get("LD_LIBRARY_PATH") ?? "");
+  }
+  return entries.filter(Boolean).join(":") || "./";
+}
+
+function classpathOf(config: Config, problems: Problems): string[] {
+  const entries = expandPaths(config, "wrapper.java.classpath.<n>", problems);
+  const jar = config.properties.get("wrapper.jarfile");
+  if (jar) entries.unshift(jar);
+  return entries.length > 0 ? entries : ["./"];
+}
