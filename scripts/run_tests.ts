@@ -2,6 +2,7 @@
 
 import { spawnSync } from "node:child_process";
 import { readFileSync, rmSync } from "node:fs";
+import { buildApps } from "./build/apps.ts";
 import { BUNDLE_NAMES, debian } from "./build/debian.ts";
 import { compileFixtures } from "./build/fixtures.ts";
 import { ROOT } from "./build/tools.ts";
@@ -9,12 +10,16 @@ import { ROOT } from "./build/tools.ts";
 // Here, once, since the test files run in parallel.
 BUNDLE_NAMES.forEach(debian);
 compileFixtures();
+// The real applications need Maven, so they run only when they are named.
+const wantsApps = Deno.args.some((word) => word.includes("test/apps"));
+if (wantsApps) buildApps();
+const selection = [...wantsApps ? [] : ["--ignore=test/apps"], ...Deno.args];
 
 const report = `${ROOT}/build/tests.xml`;
 rmSync(report, { force: true });
 const { status } = spawnSync(
   Deno.execPath(),
-  ["test", "-A", "--no-check", "--parallel", `--junit-path=${report}`, ...Deno.args],
+  ["test", "-A", "--no-check", "--parallel", `--junit-path=${report}`, ...selection],
   { cwd: ROOT, stdio: "inherit" },
 );
 const xml = readFileSync(report, "utf8");
