@@ -14,6 +14,7 @@ function row([name, fields]: [string, Row]): string {
   const defaults = [
     fields.default && `\`${fields.default}\``,
     fields.commandDefault && `(command: \`${fields.commandDefault}\`)`,
+    fields.watchDefault && `(\`--watch\`: \`${fields.watchDefault}\`)`,
     fields.javaDefault && `(\`--jvm\`: \`${fields.javaDefault}\`)`,
   ].filter(Boolean).join(" ");
   const allowed = fields.type.allowed.replace(TIME_HINT, "").replaceAll("<", "\\<");
@@ -42,7 +43,7 @@ export function propertyReference(): string {
     "`deno task docs` generates this page from `src/config/table/`. A time may have a fraction " +
     'or a unit, as in `1.5`, `250ms` or `2m`. A default marked "command" applies to ' +
     "`wrapper-init -- COMMAND`.",
-    '"Forms" says where a property works: with a CONF, under `--jvm`, or in all forms, a plain ' +
+    '"Forms" says where a property works: with a CONF, under `--jvm` or `--watch`, or in all forms, a plain ' +
     "command included. `check` warns of one that is set elsewhere.",
     ...Object.entries(SECTIONS).flatMap(([title, rows]) => [
       `## ${title}`,

@@ -11,6 +11,7 @@ const OPTIONS = {
   "version": {},
   "json": {},
   "jvm": {},
+  "watch": {},
   "bin-dir": { takesValue: true },
   "console": { short: "c" },
   "subreaper": { short: "s" },
@@ -77,6 +78,7 @@ export function parseArguments(
     overrides,
     rest,
     isJava: "jvm" in given,
+    isWatched: "watch" in given,
     json: "json" in given,
     binDir: given["bin-dir"]?.at(-1),
     flags: {

@@ -26,6 +26,7 @@ export interface CommandLine {
   /** What follows `--`, or the command that was given without it. */
   rest: string[];
   isJava: boolean;
+  isWatched: boolean;
   json: boolean;
   binDir: string | undefined;
   flags: Flags;
@@ -45,14 +46,16 @@ export function supervise(line: CommandLine, config = configOf(line), ...extra: 
 }
 
 export function configOf(line: CommandLine): Config {
-  const { operands: [file, extra], overrides, rest, binDir, isJava, environment } = line;
+  const { operands: [file, extra], overrides, rest, binDir, isJava, isWatched, environment } = line;
+  if (isJava && isWatched) throw new UsageError("--jvm and --watch exclude each other. Give one");
+  const flag = isJava ? "--jvm" : isWatched && "--watch";
   const advice = file === undefined
-    ? isJava && rest.length > 0 && rest[0] !== "java" && adviceForCommand(rest)
+    ? flag && rest.length > 0 && rest[0] !== "java" && adviceForCommand(rest)
     : !file.endsWith(".conf") && adviceForJavaWords([file]);
   if (advice) throw new UsageError(advice);
-  if (isJava && (file !== undefined || rest.length === 0)) {
+  if (flag && (file !== undefined || rest.length === 0)) {
     const found = file === undefined ? "" : `, and ${quote(file)} is not a program`;
-    throw new UsageError(`--jvm takes a command in place of a configuration file${found}`);
+    throw new UsageError(`${flag} takes a command in place of a configuration file${found}`);
   }
   if (extra !== undefined) {
     throw new UsageError(
@@ -67,7 +70,16 @@ export function configOf(line: CommandLine): Config {
     throw new UsageError("name a configuration file, or '--' and a command");
   }
   const folder = workingFolder();
-  return loadConfig({ file, overrides, args: rest, isJava, binDir, folder, environment });
+  return loadConfig({
+    file,
+    overrides,
+    args: rest,
+    isJava,
+    isWatched,
+    binDir,
+    folder,
+    environment,
+  });
 }
 
 /** Says what keeps a configuration from being run, and returns the exit code, if anything does. */

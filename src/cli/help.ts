@@ -12,12 +12,14 @@ export const help = (): string =>
 Usage:
   wrapper-init [flags] CONF [name=value ...] [-- APP_ARG ...]
       Run the JVM that the wrapper.conf file CONF describes.
+  wrapper-init [flags] --watch [name=value ...] [--] COMMAND [ARG ...]
+      Run any command as it is typed, and guard its JVM from outside.
   wrapper-init [flags] --jvm [name=value ...] [--] java ARG ...
       Run a java command, or a script that ends in one, and supervise its JVM.
   wrapper-init [flags] [name=value ...] [--] COMMAND [ARG ...]
       Run any command, as tini does.
 
-Put one of these before any of the three forms:
+Put one of these before any of the four forms:
 ${linesOf("launch")}
 
 Ask the running init, adding its CONF where several are running:

@@ -6,14 +6,19 @@ import type { Status } from "../control/status.ts";
 import { sleep } from "../os/clock.ts";
 import { close } from "../os/fs/files.ts";
 import { signalProcess } from "../os/process/processes.ts";
+import { printable } from "../os/text.ts";
 import { type CommandLine, print } from "./command_line.ts";
 import { exitCodeFrom } from "./options.ts";
 import { ask, candidates, RemoteError } from "./running_inits.ts";
 
 function describe(status: Status): string {
+  const { watch } = status;
   return [
     `init: ${status.state}, pid ${status.pid}, up ${Math.round(status.uptimeSeconds)} s`,
     `jvm ${status.jvmId}: ${status.jvmState}${status.jvmPid ? `, pid ${status.jvmPid}` : ""}`,
+    ...watch
+      ? [printable(`watch: ${[watch.state, watch.jvm, watch.reason].filter(Boolean).join(": ")}`)]
+      : [],
     verdict(status),
   ].join("\n");
 }

@@ -5,6 +5,7 @@ import { FileGuard } from "./language/file_guard.ts";
 import type { Problems } from "./problem.ts";
 import { Properties } from "./properties.ts";
 import { Masker } from "./secrets/masker.ts";
+import { OPTIONS } from "./table/forms.ts";
 
 export { ARCH } from "./language/built_in_variables.ts";
 
@@ -17,6 +18,8 @@ export interface Invocation {
   args: readonly string[];
   /** Without a file: `args` starts a JVM, which is to be supervised as one. */
   isJava?: boolean;
+  /** Without a file: `args` runs as typed, and its JVM is guarded from outside. */
+  isWatched?: boolean;
   /** JVM options that `train` adds to record a start. */
   trainingOptions?: readonly string[];
   /** Where relative paths start, if not at the file's folder. */
@@ -62,4 +65,11 @@ export function withVariables(
 ): string[] {
   const kept = environment.filter((entry) => !changes.has(splitEntry(entry)[0]));
   return kept.concat([...changes].map(([name, value]) => `${name}=${value}`));
+}
+
+/** Whether the init has a hand in the JVM's options. Under --watch, a property must ask for that. */
+export function addsJvmOptions({ form, properties }: Config): boolean {
+  if (!form.watchesJvm) return form.buildsJavaCommand;
+  return [...properties.all.values()]
+    .some(({ row, pattern }) => row?.forms === OPTIONS || pattern === "wrapper.timezone");
 }

@@ -1,6 +1,6 @@
 // The forms of the command, and what each implies. Other code asks for a trait, never for a name.
 
-export type FormName = "conf" | "java" | "command";
+export type FormName = "conf" | "java" | "watch" | "command";
 
 export interface Form {
   name: FormName;
@@ -15,20 +15,32 @@ export interface Form {
   buildsJavaCommand: boolean;
   /** The bridge is put into a command that was typed. */
   bridgesTypedCommand: boolean;
-  /** There is a JVM to look for, perhaps behind a script, and QUIT means a thread dump. */
+  /** The command runs as typed, and its JVM is guarded through the attach socket and the counters. */
+  watchesJvm: boolean;
+  /** There is a JVM to look for, perhaps behind a script, and it can give a thread dump. */
   expectsJvm: boolean;
   /** The child gets TERM and INT as they come, as under tini. */
   passesSignalsOn: boolean;
-  /** The field of a property's row that overrides its `default`. */
-  defaults: "default" | "javaDefault" | "commandDefault";
+  /** The fields of a property's row that override its `default`. The first that it has counts. */
+  defaults: readonly ("javaDefault" | "watchDefault" | "commandDefault")[];
 }
 
 const JVM = {
   noun: "JVM",
   subject: "JVM",
   buildsJavaCommand: true,
+  watchesJvm: false,
   expectsJvm: true,
   passesSignalsOn: false,
+};
+
+const AS_TYPED = {
+  noun: "command",
+  subject: "The command",
+  fromFile: false,
+  buildsJavaCommand: false,
+  bridgesTypedCommand: false,
+  passesSignalsOn: true,
 };
 
 export const FORMS: Record<FormName, Form> = {
@@ -38,7 +50,7 @@ export const FORMS: Record<FormName, Form> = {
     ...JVM,
     fromFile: true,
     bridgesTypedCommand: false,
-    defaults: "default",
+    defaults: [],
   },
   java: {
     name: "java",
@@ -46,18 +58,22 @@ export const FORMS: Record<FormName, Form> = {
     ...JVM,
     fromFile: false,
     bridgesTypedCommand: true,
-    defaults: "javaDefault",
+    defaults: ["javaDefault"],
+  },
+  watch: {
+    name: "watch",
+    title: "--watch",
+    ...AS_TYPED,
+    watchesJvm: true,
+    expectsJvm: true,
+    defaults: ["watchDefault", "commandDefault"],
   },
   command: {
     name: "command",
     title: "a command",
-    noun: "command",
-    subject: "The command",
-    fromFile: false,
-    buildsJavaCommand: false,
-    bridgesTypedCommand: false,
+    ...AS_TYPED,
+    watchesJvm: false,
     expectsJvm: false,
-    passesSignalsOn: true,
-    defaults: "commandDefault",
+    defaults: ["commandDefault"],
   },
 };

@@ -19,7 +19,8 @@ import { readSecrets } from "./secrets/secret_files.ts";
 export function loadConfig(invocation: Invocation, earlier?: Config): Config {
   const { folder, overrides, binDir } = invocation;
   const file = invocation.file === undefined ? undefined : resolve(folder, invocation.file);
-  const form = FORMS[file !== undefined ? "conf" : invocation.isJava ? "java" : "command"];
+  const typedForm = invocation.isJava ? "java" : invocation.isWatched ? "watch" : "command";
+  const form = FORMS[file !== undefined ? "conf" : typedForm];
   const base = resolve(folder, binDir ?? (file ? dirname(file) : "."));
   const inherited = invocation.environment.map(splitEntry).reverse();
   const builtIn = file || overrides.length > 0 ? builtInVariables(file, base, folder) : [];

@@ -88,7 +88,7 @@ export class Properties {
   }
 
   #defaultOf(row: Row): string {
-    const text = row[this.#form.defaults] ?? row.default ?? "";
+    const text = this.#form.defaults.map((field) => row[field]).find(Boolean) ?? row.default ?? "";
     if (!row.stretches || text === "0") return text;
     return String(Math.max(Number(text), this.get("wrapper.init.stop_deadline")));
   }

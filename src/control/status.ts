@@ -26,6 +26,17 @@ export interface Status {
   probes: ProbeStatus[];
   /** The incident reports that this init has written. */
   incidents: number;
+  /** Only under `--watch`. */
+  watch?: WatchStatus;
+}
+
+interface WatchStatus {
+  /** "searching" lasts until a JVM has answered. */
+  state: "searching" | "guarded" | "unguarded";
+  /** The JVM's main class or jar, and its arguments. */
+  jvm: string | null;
+  /** Why it is unguarded, and the remedy. */
+  reason: string | null;
 }
 
 export interface ProbeStatus {

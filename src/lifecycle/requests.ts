@@ -7,6 +7,8 @@ import { hurry, startDeadline, stopChild } from "./stopping.ts";
 
 /** These ask again and again, as when a burst of lines matches, so a refusal is not logged. */
 const REPEATING: readonly Origin[] = ["filter", "timer", "probe", "event"];
+/** These ask because they have found something wrong. */
+const FINDERS: readonly Origin[] = ["filter", "probe", "watchdog"];
 
 export function handleRequest(step: Step, request: Request): void {
   const { state, policy } = step;
@@ -18,6 +20,9 @@ export function handleRequest(step: Step, request: Request): void {
   const repeats = REPEATING.includes(origin);
   const decline = repeats ? () => {} : ignore;
   const notRunning = `the ${step.noun} is not running`;
+
+  const stops = ["shutdown", "restart", "pause"].includes(action.type);
+  if (stops && FINDERS.includes(origin) && step.isIn(...ACTIVE)) state.child.sick = true;
 
   switch (action.type) {
     case "shutdown": {
@@ -57,6 +62,7 @@ export function handleRequest(step: Step, request: Request): void {
     case "close_backend":
       if (!step.isIn(...ALIVE)) return decline(notRunning);
       if (repeats && state.goal !== "run") return;
+      if (action.type === "gc" && policy.watched) break;
       if (action.type !== "dump" && state.child.link !== "open") {
         return ignore("the application is not connected to the init");
       }

@@ -15,6 +15,7 @@ export const NEW_CHILD: Child = {
   unanswered: 0,
   slow: false,
   hung: false,
+  sick: false,
   debugged: false,
   timeoutIgnored: false,
   stopFired: false,
@@ -32,6 +33,8 @@ export const ALIVE: readonly Phase[] = [...RESPONSIVE, "condemned", "killed"];
 const CONNECT_GRACE = 2;
 /** Once time is up, a child that is slow to die is not waited for any longer than this. */
 const HURRIED_KILL_LIMIT = 2;
+/** A watched command has no limit on its stop by default, but a sick JVM may never finish one. */
+const SICK_STOP_LIMIT = 30;
 
 export class Step {
   readonly state: State;
@@ -108,7 +111,8 @@ export class Step {
       case "starting":
         return policy.startupTimeout;
       case "stopping":
-        return policy.shutdownTimeout;
+        return policy.shutdownTimeout ||
+          (policy.watched && this.state.child.sick ? SICK_STOP_LIMIT : 0);
       case "exiting":
         return policy.exitTimeout;
       case "killed":

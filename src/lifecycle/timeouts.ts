@@ -50,7 +50,8 @@ export function handleTimeout(step: Step, timer: TimerName): void {
 export function markStarted(step: Step): void {
   step.enter("running");
   step.state.everStarted = true;
-  if (step.state.child.link !== "none") step.limit("ping", step.policy.pingInterval);
+  const { watched, pingInterval } = step.policy;
+  if (watched || step.state.child.link !== "none") step.limit("ping", pingInterval);
   step.fire("jvm_started");
 }
 
@@ -120,7 +121,10 @@ function pingTimedOut(step: Step): void {
   for (const action of policy.onPingTimeout) {
     // A JVM that does not answer a ping would not answer a request to stop.
     if (action.type === "restart") {
-      step.log(policy.pingTimeoutLevel, `${cause}  Restarting JVM.`);
+      step.log(
+        policy.pingTimeoutLevel,
+        `${cause}  Restarting ${policy.watched ? "the command" : "JVM"}.`,
+      );
       restartAutomatically(step);
     } else handleRequest(step, { action, origin: "watchdog", cause });
     if (state.goal !== "run") return condemn(step);

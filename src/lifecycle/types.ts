@@ -36,6 +36,8 @@ export interface Policy {
   child: "bridge" | "unknown" | "plain" | "command";
   /** Exit code 0 is no crash, even if nothing announced it. */
   zeroIsSuccess: boolean;
+  /** The command's JVM is guarded from outside, so it is pinged although it never connects. */
+  watched: boolean;
   startupDelay: number;
   startupTimeout: number;
   shutdownTimeout: number;
@@ -94,6 +96,8 @@ export interface Child {
   /** The outstanding ping has passed `pingAlert`. */
   slow: boolean;
   hung: boolean;
+  /** It is being stopped because something was found wrong with it. */
+  sick: boolean;
   /** A debugger may suspend it, so its timeouts only warn. */
   debugged: boolean;
   /** That warning has been given. */

@@ -42,9 +42,10 @@ export class Effects {
           config.form.passesSignalsOn
             ? effect.signal ?? (flags.rewrites.get(Signal.TERM) || Signal.TERM)
             : Signal.TERM,
+          effect.signal === undefined,
         );
       case "kill":
-        return this.#signalToEnd(Signal.KILL);
+        return this.#signalToEnd(Signal.KILL, true);
       case "sweep":
         return sweeper.start(() => {
           child.closeStreams();
@@ -81,7 +82,9 @@ export class Effects {
     }
   }
 
-  #signalToEnd(signal: number): void {
-    if (!this.#tools.child.signal(signal)) this.#tools.dispatch({ type: "unreachable" });
+  #signalToEnd(signal: number, isOwnIdea: boolean): void {
+    const { child } = this.#tools;
+    const isSent = isOwnIdea ? child.signalWithJvms(signal) : child.signal(signal);
+    if (!isSent) this.#tools.dispatch({ type: "unreachable" });
   }
 }

@@ -5,6 +5,7 @@ import type { Config } from "../config/config.ts";
 import type { Problem, Problems } from "../config/problem.ts";
 import type { Reply } from "../control/control_socket.ts";
 import type { Status } from "../control/status.ts";
+import type { AttachedJvm } from "../jvm/attach/attached_jvm.ts";
 import type { Packet } from "../jvm/channel/protocol.ts";
 import type { PlannedLaunch } from "../jvm/command/java_command.ts";
 import type { JvmMetrics } from "../jvm/metrics.ts";
@@ -48,6 +49,8 @@ export interface Part {
   triggers?(): TriggerSet[];
   /** Gets the bridge's packets that mean nothing to the life cycle. */
   onPacket?(packet: Packet): void;
+  /** Under `--watch`, gets each JVM that the init begins to guard, as early as can be. */
+  onAttach?(jvm: AttachedJvm): void;
   /** Hears what another part gave to {@link Host.fail}. */
   onFailure?(finding: Finding): void;
   /** The configuration has been replaced. */

@@ -1,6 +1,6 @@
 // Whether a configuration can be launched, and loading it anew for a restart.
 
-import type { Config } from "../config/config.ts";
+import { addsJvmOptions, type Config } from "../config/config.ts";
 import { loadConfig } from "../config/load.ts";
 import { formatProblem, levelOf, type Problem, type Problems } from "../config/problem.ts";
 import { applyProcessSettings, checkProcessSettings } from "../config/process/process_settings.ts";
@@ -43,7 +43,7 @@ export function javaCommandWith(
 export function rehearse(config: Config, featuresOf: FeatureList): JavaCommand | undefined {
   const features = featuresOf(config);
   checkSettings(config, features);
-  const isJvm = config.form.buildsJavaCommand && config.complete;
+  const isJvm = addsJvmOptions(config) && config.complete;
   return isJvm ? javaCommandWith(features, config, NO_LAUNCH, config.problems) : undefined;
 }
 

@@ -29,6 +29,7 @@ export function policyOf(config: Config, observed: boolean): Policy {
   return {
     child: childKind(config),
     zeroIsSuccess: config.form.bridgesTypedCommand,
+    watched: config.form.watchesJvm,
     startupDelay: get("wrapper.startup.delay.console") ?? get("wrapper.startup.delay"),
     startupTimeout: get("wrapper.startup.timeout"),
     shutdownTimeout: get("wrapper.shutdown.timeout"),

@@ -1,6 +1,6 @@
 // Feeds the state machine its events, and holds the parts that carry out its effects.
 
-import type { Config } from "../config/config.ts";
+import { addsJvmOptions, type Config } from "../config/config.ts";
 import { formatProblem, type Problem } from "../config/problem.ts";
 import { withChildUser } from "../config/process/user.ts";
 import { logDumps } from "../config/review/dumps.ts";
@@ -102,9 +102,10 @@ export class Supervisor implements Context {
     });
     this.relay = new Relay(this.loop, this.logger);
     this.child = new MainChild(this);
-    this.sweeper = new Sweeper(this);
+    this.sweeper = new Sweeper(this, () => this.child.watch?.jvmPids() ?? []);
     this.parts.push(this.child);
-    if (config.form.buildsJavaCommand) this.parts.push(javaPart(this));
+    if (this.child.watch) this.parts.push(this.child.watch);
+    if (addsJvmOptions(config)) this.parts.push(javaPart(this));
     this.#startFeatures();
   }
 

@@ -234,6 +234,7 @@ export const LIFECYCLE_SECTIONS = {
       forms: WATCHED,
       type: boolean,
       default: "FALSE",
+      watchDefault: "TRUE",
       doc: "Look for deadlocked threads.",
     },
     "wrapper.check.deadlock.interval": {
@@ -246,6 +247,7 @@ export const LIFECYCLE_SECTIONS = {
       forms: WATCHED,
       type: actions,
       default: "RESTART",
+      watchDefault: "NONE",
       doc: "What follows a find.",
     },
     "wrapper.check.deadlock.output": {

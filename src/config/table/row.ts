@@ -14,6 +14,8 @@ export interface Row {
   commandDefault?: string;
   /** The default under `--jvm`, where that differs. */
   javaDefault?: string;
+  /** The default under `--watch`, where that differs from a plain command's. */
+  watchDefault?: string;
   /** A stop timeout. Unless it is set, it lasts at least as long as the stop deadline. */
   stretches?: true;
   /** An unset variable in its value is empty, and the environment's text is not expanded again. */

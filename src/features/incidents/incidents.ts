@@ -2,6 +2,7 @@
 // from it, and becomes a report when the JVM ends or is seen to carry on.
 
 import type { Status } from "../../control/status.ts";
+import type { AttachedJvm } from "../../jvm/attach/attached_jvm.ts";
 import { HeapDumpExcuse, isDumpingHeap } from "../../jvm/runtime/heap_dump.ts";
 import { ACTIVE } from "../../lifecycle/step.ts";
 import { now } from "../../os/clock.ts";
@@ -27,7 +28,8 @@ const OOM_KILL = "The kernel's OOM killer ended the process: the container ran o
 
 export const INCIDENTS: Feature = {
   readsOutput: () => true,
-  jvmOptions: (config) => incidentOptions(config),
+  // A watched JVM is told once it runs, so that its command stays as typed.
+  jvmOptions: (config) => config.form.watchesJvm ? [] : incidentOptions(config),
   start: (host) => new Incidents(host),
 };
 
@@ -66,6 +68,11 @@ class Incidents implements Part {
     if (step.effects.some(({ type }) => type === "launch")) this.#reporter.prepare();
     if (step.event.type === "pong") this.#seen.delete("hang");
     this.#jvm.pid = this.#host.child.pid ?? this.#jvm.pid;
+  }
+
+  onAttach(jvm: AttachedJvm): void {
+    const path = this.#reporter.heapDumpPathFor(jvm.process.pid);
+    if (path !== undefined) jvm.dumpHeapOnOutOfMemory(path);
   }
 
   onOutput(writer: Writer, bytes: Uint8Array): void {

@@ -1,7 +1,12 @@
 // Gathers the evidence of an incident into a report. A failure to write one is only ever a warning.
 
 import { childUser } from "../../config/process/user.ts";
-import { hasCapability, withFileRights } from "../../os/fs/file_rights.ts";
+import {
+  foreignIdsOf,
+  hasCapability,
+  shareFolder,
+  withFileRights,
+} from "../../os/fs/file_rights.ts";
 import { stat } from "../../os/fs/file_system.ts";
 import type { Folder } from "../../os/fs/folder.ts";
 import { SystemError } from "../../os/libc.ts";
@@ -67,6 +72,16 @@ export class Reporter {
       this.#pending = new Pending(store, owner);
       this.#checkReach(this.#pending.folder.path);
     });
+  }
+
+  /** Where a JVM that was found running is to dump its heap. Its script may have changed user. */
+  heapDumpPathFor(pid: number): string | undefined {
+    const { config } = this.#host;
+    const folder = this.#pending?.folder;
+    if (!folder || !config.properties.get("wrapper.init.incident.heap_dump")) return undefined;
+    const user = foreignIdsOf(pid);
+    if (user && !childUser(config)) shareFolder(folder.fd, user);
+    return `${folder.path}/${HEAP_DUMP}`;
   }
 
   /** Saves words and the output for a later init to report, should this one be killed. */

@@ -1,4 +1,4 @@
-// The Java command line: built as Tanuki builds it, or as it was typed after `--jvm`.
+// The Java command line: built as Tanuki builds it, or as it was typed after `--jvm` or `--watch`.
 
 import { type Config, withVariables } from "../../config/config.ts";
 import {
@@ -23,6 +23,7 @@ import { expandPaths } from "./classpath.ts";
 import { localeFor } from "./locale.ts";
 import { outputEncoding } from "./output_encoding.ts";
 import { reportExposed, sensitiveAmong } from "./sensitive_words.ts";
+import { withJvmOptions } from "./watched_command.ts";
 
 export { type LaunchFacts, NO_LAUNCH } from "../bridge/command.ts";
 
@@ -69,7 +70,7 @@ export function buildJavaCommand(
   const runtime = form.fromFile && javaRuntime(config);
   const changes = [
     ...runtime ? versionVariables(runtime) : [],
-    ...localeFor(config, command, problems),
+    ...form.watchesJvm ? [] : localeFor(config, command, problems),
   ];
   const environment = withVariables(command.environment, new Map(changes));
   return { ...command, environment, encoding: outputEncoding(config, command) };
@@ -89,7 +90,9 @@ function typedCommand(
   };
   const own = featureOptions({ ...parts, id: facts.id });
   return {
-    ...bridgeTypedCommand(config, facts, { own, added, line }, problems),
+    ...config.form.watchesJvm
+      ? withJvmOptions(config, [...own, ...added], line !== undefined)
+      : bridgeTypedCommand(config, facts, { own, added, line }, problems),
     ...parts,
     main: line?.application
       ? [line.application.name, ...line.args]

@@ -1,6 +1,6 @@
 // Runs `java -version`: where the log is to show it, or where no release file tells the version.
 
-import type { Config } from "../../config/config.ts";
+import { addsJvmOptions, type Config } from "../../config/config.ts";
 import { runToEnd } from "../../config/process/run_to_end.ts";
 import { close } from "../../os/fs/files.ts";
 import { memoryFile } from "../../os/fs/memory_file.ts";
@@ -30,7 +30,7 @@ export function versionQuery(config: Config, program: string) {
 
 /** For `check` and `train`, which have no loop to keep turning. */
 export function queryVersionNow(config: Config): void {
-  const runtime = config.form.buildsJavaCommand && dependsOnVersion(config) && javaRuntime(config);
+  const runtime = addsJvmOptions(config) && dependsOnVersion(config) && javaRuntime(config);
   if (!runtime || !runtime.needsAsking) return;
   const { finish, options, seconds } = versionQuery(config, runtime.program);
   try {

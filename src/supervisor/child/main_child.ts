@@ -1,16 +1,18 @@
 // The JVM, or the plain command: launching it, signalling it, and hearing of its end.
 
+import { addsJvmOptions } from "../../config/config.ts";
 import { formatProblem, Problems } from "../../config/problem.ts";
 import { childCpus } from "../../config/process/process_settings.ts";
 import type { JvmAccess } from "../../jvm/access.ts";
 import type { Command } from "../../jvm/command/effective_options.ts";
+import { NO_LAUNCH } from "../../jvm/command/java_command.ts";
 import { outputEncoding } from "../../jvm/command/output_encoding.ts";
 import type { JvmMetrics } from "../../jvm/metrics.ts";
 import { debuggerExcuse, isDebugged } from "../../jvm/runtime/debugger.ts";
 import { HeapDumpExcuse } from "../../jvm/runtime/heap_dump.ts";
 import type { Event } from "../../lifecycle/types.ts";
 import { oomKills } from "../../os/process/cgroup.ts";
-import type { Ending } from "../../os/process/processes.ts";
+import { type Ending, sendSignal } from "../../os/process/processes.ts";
 import { Signal, signalName } from "../../os/process/signal_names.ts";
 import { Terminal } from "../../os/process/terminal.ts";
 import { changeFolder } from "../../os/system.ts";
@@ -20,7 +22,10 @@ import type { ChildView, Part, Transition } from "../feature.ts";
 import { JvmFigures } from "../jvm/figures.ts";
 import { Jvm } from "../jvm/jvm.ts";
 import type { JvmLink } from "../jvm/link.ts";
+import { JvmWatch } from "../jvm/watch.ts";
+import { javaCommandWith } from "../launch_plan.ts";
 import { startCaptured } from "./capture.ts";
+import { killsItsChild } from "./forked_jvm.ts";
 import { launchFailure } from "./launch_failure.ts";
 import { RunningChild } from "./running_child.ts";
 
@@ -29,6 +34,8 @@ const JOB_STOPS: number[] = [Signal.TSTP, Signal.TTIN, Signal.TTOU];
 export class MainChild implements ChildView, Part {
   /** From the first launch of a JVM on. */
   jvm: Jvm | undefined;
+  /** Under `--watch`. */
+  readonly watch: JvmWatch | undefined;
   lastCode: number | undefined;
   oomKills = 0;
   /** The JVM is in our process group, so the terminal's signals reach it without us. */
@@ -48,11 +55,14 @@ export class MainChild implements ChildView, Part {
     this.#context = context;
     this.#sharesTerminal = this.#terminal !== undefined && context.config.form.buildsJavaCommand;
     if (this.#sharesTerminal) this.#terminal!.share();
+    if (context.config.form.watchesJvm) {
+      this.watch = new JvmWatch(context, () => this.#running?.pid);
+    }
   }
 
   /** The JVM's own pid, also where the Java command forks. */
   get pid(): number | undefined {
-    return this.#running?.pid;
+    return this.#running && (this.watch?.jvm?.process.pid ?? this.#running.pid);
   }
 
   get link(): JvmLink | undefined {
@@ -60,7 +70,7 @@ export class MainChild implements ChildView, Part {
   }
 
   get access(): JvmAccess | undefined {
-    return this.link;
+    return this.watch ?? this.link;
   }
 
   figures(listener: (figures: JvmMetrics | undefined) => void): void {
@@ -78,7 +88,7 @@ export class MainChild implements ChildView, Part {
     const { config, logger } = this.#context;
     const isJvm = config.form.buildsJavaCommand;
     try {
-      const command = isJvm
+      const command = addsJvmOptions(config)
         ? this.#javaCommand()
         : { argv: config.invocation.args, environment: config.environment };
       if ("type" in command) return command;
@@ -98,6 +108,17 @@ export class MainChild implements ChildView, Part {
     return this.#running.signal(signal);
   }
 
+  /** For a stop or a kill that is the init's own idea, and that a script may not pass on. */
+  signalWithJvms(signal: number): boolean {
+    const jvms = this.watch?.jvmPids().filter((pid) => pid !== this.#running?.pid) ?? [];
+    if (!this.#running || jvms.length === 0) return this.signal(signal);
+    // The script comes first, or it would go on to its next command.
+    const isSpared = signal !== Signal.KILL && killsItsChild(this.#running.pid);
+    const isSent = isSpared || this.signal(signal);
+    for (const pid of jvms) sendSignal(pid, signal);
+    return isSent;
+  }
+
   /**
    * The signal that was just passed on came from the terminal, which was not yet the child's.
    * A Ctrl-Z must then stop the whole job, as it does a moment later.
@@ -112,7 +133,7 @@ export class MainChild implements ChildView, Part {
   }
 
   dump(): void {
-    this.#running?.dump();
+    (this.watch ?? this.#running)?.dump();
   }
 
   excuse(): string | undefined {
@@ -149,13 +170,15 @@ export class MainChild implements ChildView, Part {
   #javaCommand(): Command | Event {
     const problems = new Problems();
     problems.conceal = this.#context.config.problems.conceal;
-    this.jvm ??= new Jvm(this.#context);
-    const command = this.jvm.prepare(problems);
+    const { config, features, state } = this.#context;
+    const command = this.watch
+      ? javaCommandWith(features, config, { ...NO_LAUNCH, id: state.id }, problems)
+      : (this.jvm ??= new Jvm(this.#context)).prepare(problems);
     const errors = problems.list("error");
     const last = errors.pop();
     this.#context.report([...problems.list("warning"), ...errors]);
     if (!last) return command;
-    const code = this.#context.config.properties.get("wrapper.exit_code.error");
+    const code = config.properties.get("wrapper.exit_code.error");
     return { type: "launch_failed", message: formatProblem(last), code, passing: false };
   }
 
@@ -174,7 +197,7 @@ export class MainChild implements ChildView, Part {
     const { pid, streams } = startCaptured(this.#context, `jvm ${state.id}`, {
       ...command,
       isMain: true,
-      encoding: !config.form.buildsJavaCommand ? undefined : outputEncoding(config, command),
+      encoding: addsJvmOptions(config) ? outputEncoding(config, command) : undefined,
       leads: this.#sharesTerminal ? undefined : "group",
       umask: properties.get("wrapper.java.umask"),
       cpus: properties.all.size > 0 ? childCpus(config) : undefined,
@@ -197,7 +220,7 @@ export class MainChild implements ChildView, Part {
   }
 
   #ended({ code, signal }: Ending): void {
-    const isJvm = this.#context.config.form.buildsJavaCommand;
+    const isJvm = this.#context.config.form.expectsJvm;
     this.#running = undefined;
     this.lastCode = code;
     this.#terminal?.takeBack();

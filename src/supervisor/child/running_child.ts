@@ -58,7 +58,7 @@ export class RunningChild {
   /** The same as {@link pid}, after a fresh look. */
   locate(): number {
     const isKnown = this.#forked !== undefined && ownChildAbove(this.#forked) !== undefined;
-    if (!isKnown && this.#context.config.form.expectsJvm) {
+    if (!isKnown && this.#context.config.form.buildsJavaCommand) {
       this.#forked = forkedJvm(this.#watched, undefined);
     }
     return this.pid;

@@ -1,13 +1,19 @@
 // Ends what a child left running, so that its ports and locks are free: TERM, a grace period, KILL.
 
 import type { Config } from "../../config/config.ts";
+import { now } from "../../os/clock.ts";
 import type { Timer } from "../../os/loop.ts";
-import { signalDescendants } from "../../os/process/processes.ts";
+import { descendantsOf, sendSignal, signalDescendants } from "../../os/process/processes.ts";
 import { Signal } from "../../os/process/signal_names.ts";
+import { OWN_PID } from "../../os/self.ts";
 import type { Context } from "../context.ts";
+import { killsItsChild } from "./forked_jvm.ts";
 
 /** For a process that is stuck in the kernel, or that belongs to a user whom we may not signal. */
 const GIVE_UP_MS = 1000;
+/** What Kubernetes gives a container by default. */
+const HOOK_SECONDS = 30;
+const HOOK_LOOK_MS = 250;
 
 type Needs = Pick<Context, "config" | "loop" | "logger" | "reaper">;
 
@@ -19,16 +25,28 @@ export function graceSeconds({ properties }: Config): number {
   return cleanup || Infinity;
 }
 
+/** A grace that the user chose, or that has stretched to the stop deadline, holds for a JVM too. */
+function hookSeconds({ properties }: Config): number {
+  const isChosen = properties.find("wrapper.init.descendants.timeout") ||
+    properties.find("wrapper.jvm_cleanup.timeout") || properties.get("wrapper.init.stop_deadline");
+  return isChosen ? 0 : HOOK_SECONDS;
+}
+
 export class Sweeper {
   readonly #context: Needs;
   readonly #timer: Timer;
+  readonly #jvmsLeft: () => number[];
+  /** Until when those JVMs may run their shutdown hooks. */
+  #hooksEnd = 0;
   #stage: "idle" | "due" | "asked" | "killed" = "idle";
   #hurry = false;
   /** Time was up, and even KILL left some. Another sweep would only wait for them again. */
   #gaveUp = false;
   #onDone: () => void = () => {};
 
-  constructor(context: Needs) {
+  /** `jvmsLeft` gives the pids of the JVMs that a watched command has left behind. */
+  constructor(context: Needs, jvmsLeft: () => number[]) {
+    this.#jvmsLeft = jvmsLeft;
     this.#context = context;
     this.#timer = context.loop.timer(() => this.#escalate());
   }
@@ -58,6 +76,7 @@ export class Sweeper {
       `Stopping ${count ?? "the"} remaining ${count === 1 ? "process" : "processes"}.`,
     );
     this.#stage = "asked";
+    this.#hooksEnd = now() + 1000 * hookSeconds(config);
     this.#timer.set(this.#hurry ? 0 : 1000 * graceSeconds(config));
   }
 
@@ -68,6 +87,14 @@ export class Sweeper {
     const spared = new Set(sets.flatMap((set) => [...set]));
     if (this.#stage === "due") {
       const refused: number[] = [];
+      const jvms = this.#jvmsLeft();
+      // These end with their JVM, and TERM would make them kill it.
+      const impatient = jvms.length > 0 ? descendantsOf(OWN_PID, spared).filter(killsItsChild) : [];
+      for (const pid of impatient) {
+        spared.add(pid);
+        for (const below of descendantsOf(pid)) sendSignal(below, Signal.TERM);
+        for (const one of [...descendantsOf(pid), pid]) sendSignal(one, Signal.CONT);
+      }
       // A stopped process needs CONT to act on TERM.
       const count = signalDescendants(
         [Signal.TERM, Signal.CONT],
@@ -81,7 +108,7 @@ export class Sweeper {
           `The init is not permitted to signal process ${which}.  It needs CAP_KILL.`,
         );
       }
-      return count;
+      return count === undefined ? count : count + impatient.length;
     }
     // Repeated, for what was forked meanwhile.
     if (this.#stage === "killed") return signalDescendants([Signal.KILL], spared);
@@ -94,6 +121,9 @@ export class Sweeper {
       logger.log("WARN", "Some remaining processes could not be ended.  Going on without them.");
       this.#gaveUp = this.#hurry;
       return this.#finish();
+    }
+    if (!this.#hurry && now() < this.#hooksEnd && this.#jvmsLeft().length > 0) {
+      return this.#timer.set(HOOK_LOOK_MS);
     }
     logger.log("STATUS", "Killing the remaining processes.");
     this.#stage = "killed";

@@ -17,6 +17,7 @@ const CONF = [
 /** The init's arguments that run the steps of Script.java in each form. */
 const ARGUMENTS = {
   conf: (box, settings, steps) => [box.write("wrapper.conf", CONF), ...settings, "--", ...steps],
+  watch: (_, settings, steps) => ["--watch", ...settings, "--", ...JAVA, ...steps],
   java: (_, settings, steps) => ["--jvm", ...settings, "--", ...JAVA, ...steps],
   command: (_, settings, steps) => [...settings, "--", ...JAVA, ...steps],
 };
