@@ -1,12 +1,16 @@
 // Reading wrapper.event.<event>.*, where `default` stands in for what an event does not set.
 
 import type { Properties, Property, Value } from "./properties.ts";
+import { OPT_IN_EVENTS } from "./table/events.ts";
 import type { Name } from "./table/table.ts";
 
 type EventName = Extract<Name, `wrapper.event.<event>.${string}`>;
 type SuffixOf<N> = N extends `wrapper.event.<event>.${infer Suffix}` ? Suffix : never;
 export type Suffix = SuffixOf<EventName>;
 type NameOf<S extends Suffix> = Extract<EventName, `wrapper.event.<event>.${S}`>;
+
+/** The settings that make an event do something. The others only say how. */
+const SWITCHES: readonly Suffix[] = ["command.argv.<n>", "email", "message", "loglevel"];
 
 export class EventSettings {
   readonly event: string;
@@ -21,11 +25,15 @@ export class EventSettings {
   find(suffix: Suffix, ...fills: string[]): Property | undefined {
     const name = `wrapper.event.<event>.${suffix}` as const;
     return this.properties.find(name, this.event, ...fills) ??
-      this.properties.find(name, "default", ...fills);
+      (this.#inherits(suffix) ? this.properties.find(name, "default", ...fills) : undefined);
+  }
+
+  #inherits(suffix: Suffix): boolean {
+    return !OPT_IN_EVENTS.includes(this.event) || !SWITCHES.includes(suffix);
   }
 
   get<S extends Suffix>(suffix: S, ...fills: string[]): Value<NameOf<S>> {
-    const event = this.find(suffix, ...fills)?.fills[0] ?? "default";
+    const event = this.find(suffix, ...fills)?.fills[0] ?? this.event;
     return this.properties.get(`wrapper.event.<event>.${suffix}` as NameOf<S>, event, ...fills);
   }
 
@@ -43,7 +51,7 @@ export class EventSettings {
   /** The command's arguments. An event that has any of its own takes none from `default`. */
   get argv(): Property[] {
     const own = this.properties.list("wrapper.event.<event>.command.argv.<n>", this.event);
-    if (own.length > 0) return own;
+    if (own.length > 0 || !this.#inherits("command.argv.<n>")) return own;
     return this.properties.list("wrapper.event.<event>.command.argv.<n>", "default");
   }
 }

@@ -24,6 +24,8 @@ export type Action =
 /** The actions that leave the life cycle as it is. */
 export type SideAction =
   | { type: "dump" | "gc" | "stats" | "debug" | "none" | "close_logfile" | "close_backend" }
+  /** Fires a feature's own event, one of `OPT_IN_EVENTS`. */
+  | { type: "fire"; event: string }
   | { type: "forward"; signal: number }
   | { type: "log_level"; sink: "console" | "logfile" | "syslog"; level: Level | "NONE" }
   | { type: "crash" | "internal_error" }
@@ -51,5 +53,5 @@ export interface Request {
 
 /** Whether an event can fire again and again while the life cycle is held. The others wait for it. */
 export function mayRepeat(event: string): boolean {
-  return /^user_|paus|resum|ping|deadlock/.test(event);
+  return /^user_|paus|resum|ping|deadlock|spiral|incident/.test(event);
 }

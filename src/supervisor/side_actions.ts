@@ -12,6 +12,8 @@ export function carryOutSideAction(action: SideAction, context: Context, child: 
   switch (action.type) {
     case "dump":
       return child.dump();
+    case "fire":
+      return context.parts.forEach((part) => part.onEvent?.(action.event));
     case "forward":
       child.signal(action.signal);
       return;

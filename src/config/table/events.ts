@@ -202,6 +202,12 @@ export const EVENTS_SECTIONS = {
   },
 } as const satisfies Sections;
 
+/**
+ * Tanuki has no such events, so a `default` that was written for Tanuki's must not start to run for
+ * them. Each needs a command, a mail or a message of its own.
+ */
+export const OPT_IN_EVENTS: readonly string[] = ["jvm_gc_spiral", "incident"];
+
 /** The names that <event> takes, besides `user_<n>`. `default` stands in for all the others. */
 // deno-fmt-ignore
 export const EVENTS: readonly string[] = [
@@ -210,4 +216,5 @@ export const EVENTS: readonly string[] = [
   "jvm_stopped", "jvm_restart", "jvm_unexpected_exit", "jvm_failed_invocation",
   "jvm_max_failed_invocations", "jvm_kill", "jvm_killed", "jvm_ping_timeout", "jvm_deadlock",
   "wrapper_pause", "wrapper_resume", "jvm_ping_slow", "jvm_ping_response_slow",
+  ...OPT_IN_EVENTS,
 ];
