@@ -9,7 +9,7 @@ import { builtInVariables, serviceVariables } from "./language/built_in_variable
 import { checkWhoChose, FileGuard, unprivilegedUser } from "./language/file_guard.ts";
 import { readDefinitions, type Reading, type Sources } from "./language/reader.ts";
 import { finishText, literal } from "./language/variables.ts";
-import { COMMAND_LINE } from "./problem.ts";
+import { COMMAND_LINE, PROPERTIES_VARIABLE } from "./problem.ts";
 import { Properties } from "./properties.ts";
 import { reviewSettings } from "./review/review.ts";
 import { Masker } from "./secrets/masker.ts";
@@ -23,7 +23,9 @@ export function loadConfig(invocation: Invocation, earlier?: Config): Config {
   const form = FORMS[file !== undefined ? "conf" : typedForm];
   const base = resolve(folder, binDir ?? (file ? dirname(file) : "."));
   const inherited = invocation.environment.map(splitEntry).reverse();
-  const builtIn = file || overrides.length > 0 ? builtInVariables(file, base, folder) : [];
+  const hasProperties = file || overrides.length > 0 ||
+    inherited.some(([name]) => name === PROPERTIES_VARIABLE.file);
+  const builtIn = hasProperties ? builtInVariables(file, base, folder) : [];
   const environment = new Map(file ? [...inherited, ...builtIn] : [...builtIn, ...inherited]);
   const sources = { file, overrides, base, environment };
   const { reading, properties, workingDir, secrets, guard } = readGuarded(sources, form, earlier);

@@ -8,6 +8,13 @@ export interface Place {
 }
 
 export const COMMAND_LINE: Place = { file: "command line" };
+/** The variable that holds further `name=value` words. */
+export const PROPERTIES_VARIABLE: Place = { file: "WRAPPER_INIT_PROPERTIES" };
+
+/** False for the command line and the variable, whose bytes are taken as they are. */
+export function isInFile({ file }: Place): boolean {
+  return file !== COMMAND_LINE.file && file !== PROPERTIES_VARIABLE.file;
+}
 
 /** An error prevents the launch. A warning is logged. A note is shown by `check` alone. */
 export interface Problem extends Place {

@@ -5,7 +5,7 @@ import type { Form } from "./form.ts";
 import type { Definition } from "./language/reader.ts";
 import { UNDECODABLE } from "./language/text_file.ts";
 import { describeUnset } from "./language/variables.ts";
-import { COMMAND_LINE, type Problem, type Problems, quote } from "./problem.ts";
+import { isInFile, type Problem, type Problems, quote } from "./problem.ts";
 import { spellingsOf, WHOLE_LIBRARY_PATH } from "./table/aliases.ts";
 import { type Classified, classify, fill, suggest } from "./table/names.ts";
 import type { Row } from "./table/row.ts";
@@ -94,9 +94,9 @@ export class Properties {
   }
 
   #parse(property: Property, row: Row, problems: Problems, level?: Problem["level"]): void {
-    const { text, refusal, file } = property;
+    const { text, refusal } = property;
     if (refusal) return problems.add("error", property, refusal);
-    if (text.includes("\0") || RAW_BYTE.test(text) && file !== COMMAND_LINE.file) {
+    if (text.includes("\0") || RAW_BYTE.test(text) && isInFile(property)) {
       return problems.add("error", property, UNDECODABLE);
     }
     if (text === "") return;

@@ -3,7 +3,7 @@
 import { realPath } from "../../os/fs/file_system.ts";
 import { resolve } from "../../os/fs/paths.ts";
 import { RAW_BYTE } from "../../os/text.ts";
-import { COMMAND_LINE, type Place, Problems } from "../problem.ts";
+import { COMMAND_LINE, isInFile, type Place, Problems, PROPERTIES_VARIABLE } from "../problem.ts";
 import { includeMistake, reportStrayLine } from "../review/typing_mistakes.ts";
 import { MASK } from "../secrets/secret_forms.ts";
 import { keyOf } from "../table/names.ts";
@@ -11,6 +11,7 @@ import { TABLE } from "../table/table.ts";
 import { serviceVariables } from "./built_in_variables.ts";
 import { applyDirective, type Directives, reportRedefinition } from "./directives.ts";
 import { MAX_INCLUDE_DEPTH, MAX_INCLUDES, MAX_TOTAL_BYTES } from "./limits.ts";
+import { wordsOfVariable } from "./properties_variable.ts";
 import {
   type FileReader,
   readTextFile,
@@ -83,8 +84,8 @@ class Pass implements Reading {
   readonly #sources: Sources;
   readonly #later: ReadonlyMap<string, string>;
   readonly #expander = new Expander();
-  /** The names that the command line gave, which no file can change. */
-  readonly #fixed = new Set<string>();
+  /** The names that the command line or the variable gave, which no file can change. */
+  readonly #fixed = new Map<string, Place>();
   #bytes = 0;
   #includes = 0;
 
@@ -92,6 +93,10 @@ class Pass implements Reading {
     this.#sources = sources;
     this.#later = later;
     for (const override of sources.overrides) this.#define(override, START);
+    const variable = sources.environment.get(PROPERTIES_VARIABLE.file);
+    for (const word of variable ? wordsOfVariable(variable, this.problems) : []) {
+      this.#define(word, { ...START, at: PROPERTIES_VARIABLE });
+    }
     if (sources.file === undefined) return;
     const failure = this.#readFile(sources.file, START);
     if (!failure) return;
@@ -181,12 +186,15 @@ class Pass implements Reading {
     const earlier = variable === undefined
       ? this.definitions.get(key)
       : this.variables.get(variable);
-    if (this.#fixed.has(key)) {
+    const fixedAt = this.#fixed.get(key);
+    // Within the variable the last word wins, so that a script can append to it.
+    if (fixedAt && (fixedAt !== at || at === COMMAND_LINE)) {
+      const source = fixedAt === COMMAND_LINE ? "the command line" : fixedAt.file;
       const severity = at === COMMAND_LINE ? "warning" : "note";
-      return this.problems.add(severity, { ...at, name }, "the command line has already set it.");
+      return this.problems.add(severity, { ...at, name }, `${source} has already set it.`);
     }
     if (isDefault && (earlier || this.#sources.environment.has(variable))) return;
-    if (at === COMMAND_LINE) this.#fixed.add(key);
+    if (!isInFile(at)) this.#fixed.set(key, at);
     const expansion = cutMask(raw, line) ??
       this.#expand(line.slice(equals + 1).trim(), here, key);
     const definition = { ...at, name, depth: here.files.length, ...expansion };
@@ -196,13 +204,13 @@ class Pass implements Reading {
   }
 
   #set(variable: string, definition: Definition): void {
-    const { text, refusal, unset, file, sensitive } = definition;
+    const { text, refusal, unset, sensitive } = definition;
     if (refusal) this.problems.add("error", definition, refusal);
     else if (unset.includes(variable)) {
       const message = `${variable} refers to itself but has no earlier value. Give it one.`;
       this.problems.add("warning", definition, message);
     }
-    if (text.includes("\0") || RAW_BYTE.test(text) && file !== COMMAND_LINE.file) {
+    if (text.includes("\0") || RAW_BYTE.test(text) && isInFile(definition)) {
       this.problems.add("error", definition, UNDECODABLE);
     }
     if (sensitive?.length) {

@@ -4,8 +4,9 @@ import type { Level } from "../../lifecycle/actions.ts";
 import { basename } from "../../os/fs/paths.ts";
 import { printable } from "../../os/text.ts";
 import { type Config, splitEntry } from "../config.ts";
-import { COMMAND_LINE } from "../problem.ts";
+import { isInFile, PROPERTIES_VARIABLE } from "../problem.ts";
 import { maskedSettings } from "../secrets/masked_settings.ts";
+import { MASK } from "../secrets/secret_forms.ts";
 
 interface Log {
   wants(level: Level): boolean;
@@ -40,7 +41,9 @@ function variableLines({ invocation, environment, masker, configured }: Config):
     const isBuiltIn = !configured.has(name) && inherited.get(name) !== value;
     const source = (inherited.has(name) ? "P--" : "---") + (isBuiltIn ? "W" : "-") +
       (configured.has(name) ? "C" : "-");
-    return `${source} | ${name}=${masker.value(name, value)}`;
+    // Only the properties' own dump can tell which of this variable's words are secrets.
+    const shown = name === PROPERTIES_VARIABLE.file ? MASK : masker.value(name, value);
+    return `${source} | ${name}=${shown}`;
   });
 }
 
@@ -49,7 +52,7 @@ function propertyLines(config: Config): string[] {
   const settings = maskedSettings(config).sort((a, b) => a.name < b.name ? -1 : 1);
   const width = settings.reduce((most, { name }) => Math.max(most, name.length), 0);
   return settings.map(({ name, shown, file }) => {
-    const isFinal = file === COMMAND_LINE.file;
+    const isFinal = !isInFile({ file });
     const columns: Record<string, string> = {
       S: isFinal ? "C" : "F",
       Z: isFinal ? "COMMAND" : "FILE",

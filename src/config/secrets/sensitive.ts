@@ -3,7 +3,7 @@
 
 import { stat } from "../../os/fs/file_system.ts";
 import { readSmallFile } from "../../os/fs/files.ts";
-import { COMMAND_LINE, type Place, type Problems } from "../problem.ts";
+import { COMMAND_LINE, type Place, type Problems, PROPERTIES_VARIABLE } from "../problem.ts";
 import type { Properties } from "../properties.ts";
 import type { Masker } from "./masker.ts";
 
@@ -29,6 +29,9 @@ export function admitSensitive(
   }
   if (source.file === COMMAND_LINE.file) {
     const message = "every user can read this sensitive value here. Move it into a file.";
+    problems.add("warning", source, message);
+  } else if (source.file === PROPERTIES_VARIABLE.file) {
+    const message = "every child inherits this sensitive value here. Move it into a file.";
     problems.add("warning", source, message);
   } else if (properties.get("wrapper.init.secure_file.check")) {
     const fault = permissionFault(source.file, properties);

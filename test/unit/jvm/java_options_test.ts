@@ -5,7 +5,7 @@ import { run } from "../../../scripts/build/tools.ts";
 import { compareWithBound, parseJavaVersion } from "../../../src/config/values/java_version.ts";
 import { isDebugged } from "../../../src/jvm/runtime/debugger.ts";
 import { checkHeapRoom } from "../../../src/jvm/command/heap.ts";
-import { splitAsShell } from "../../../src/jvm/command/java_opts.ts";
+import { splitAsShell } from "../../../src/config/language/shell_words.ts";
 import { testOnce } from "../../support/box.ts";
 import { load } from "../../support/config.ts";
 
