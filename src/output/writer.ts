@@ -20,8 +20,11 @@ export interface Page {
   openLine: object | undefined;
 }
 
-/** `bytes` are whole lines, but for the last, which may go on later. */
-export type Format = (page: Page, writer: Writer, bytes: Uint8Array) => void;
+/**
+ * `bytes` are whole lines, but for the last, which may go on later. `time` is when they were
+ * written, on the wall clock, if that was not just now.
+ */
+export type Format = (page: Page, writer: Writer, bytes: Uint8Array, time?: number) => void;
 
 /** Takes whole lines, but for the last. With `isLast`, nothing more comes from this writer. */
 export type Write = (writer: Writer, bytes: Uint8Array, isLast: boolean) => void;

@@ -41,7 +41,11 @@ const untouched: Format = (page, writer, bytes) => {
   page.backlog.append(bytes);
 };
 
-function column(letter: string, writer: Writer, gap: number): string {
+function monotonic(time: number | undefined): number {
+  return time === undefined ? now() : now() - (Date.now() - time);
+}
+
+function column(letter: string, writer: Writer, gap: number, time?: number): string {
   const right = (value: number | undefined, width: number) =>
     String(value === undefined ? "" : Math.floor(value)).padStart(width);
   switch (letter) {
@@ -52,17 +56,17 @@ function column(letter: string, writer: Writer, gap: number): string {
     case "D":
       return "main   ";
     case "U":
-      return right(now() / 1000, 8);
+      return right(monotonic(time) / 1000, 8);
     case "G":
       return right(gap, 8);
     case "R":
-      return right(writer.since && now() - writer.since, 8);
+      return right(writer.since && monotonic(time) - writer.since, 8);
     case "W":
       return right(OWN_PID, 5);
     case "J":
       return right(writer.pid, 5);
   }
-  const moment = Date.now();
+  const moment = time ?? Date.now();
   const { year, month, day, hour, minute, second } = localTime(moment);
   const fraction = letter === "Z" ? `.${String(moment % 1000).padStart(3, "0")}` : "";
   return `${year}/${month}/${day} ${hour}:${minute}:${second}${fraction}`;
@@ -71,11 +75,11 @@ function column(letter: string, writer: Writer, gap: number): string {
 function columns(letters: string): Format {
   const [before, after = ""] = letters.split("M");
   let last = now();
-  return (page, writer, bytes) => {
-    const moment = now();
-    const gap = moment - last;
+  return (page, writer, bytes, time) => {
+    const moment = monotonic(time);
+    const gap = Math.max(0, moment - last);
     last = moment;
-    const render = (some: string) => [...some].map((letter) => column(letter, writer, gap));
+    const render = (some: string) => [...some].map((letter) => column(letter, writer, gap, time));
     const frame = {
       before: toBytes([...render(before), ""].join(" | ")),
       after: toBytes(["", ...render(after)].join(" | ")),

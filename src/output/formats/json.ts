@@ -11,8 +11,8 @@ const WHOLE = toBytes('"}\n');
 const PARTIAL = toBytes('","partial":true}\n');
 
 /** A record up to the opening quote of its message. */
-export function recordHead({ level, source, stream }: Writer): Uint8Array {
-  const time = new Date().toISOString();
+export function recordHead({ level, source, stream }: Writer, at = Date.now()): Uint8Array {
+  const time = new Date(at).toISOString();
   const fields = { time, level, source, stream: stream ?? null, message: "" };
   return toBytes(JSON.stringify(fields).slice(0, -2));
 }
@@ -32,8 +32,8 @@ export function appendRecord(
 
 export function jsonFormat(): Format {
   const unfinished = new WeakSet<Writer>();
-  return ({ backlog }, writer, bytes) => {
-    const frame = { before: recordHead(writer), after: WHOLE };
+  return ({ backlog }, writer, bytes, time) => {
+    const frame = { before: recordHead(writer, time), after: WHOLE };
     const ended = bytes.subarray(0, bytes.lastIndexOf(NEWLINE) + 1);
     const perLine = frame.before.length + frame.after.length;
     const room = backlog.room(MAX_ESCAPE_BYTES * ended.length + countLines(ended) * perLine);
