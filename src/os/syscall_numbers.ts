@@ -2,6 +2,7 @@
 
 export const SYSCALL_NUMBERS = {
   clone: { x64: 56, arm64: 220 },
+  eventfd2: { x64: 290, arm64: 19 },
   fchdir: { x64: 81, arm64: 50 },
   fcntl: { x64: 72, arm64: 25 },
   fstatfs: { x64: 138, arm64: 44 },

@@ -40,7 +40,7 @@ export interface Part {
   /** Hears of each step of the life cycle, just before its effects are carried out. */
   onStep?(transition: Transition): void;
   /** Hears each named event, such as jvm_stop. A hold taken here delays what it announces. */
-  onEvent?(event: string): void;
+  onEvent?(event: string, variables?: Record<string, string>): void;
   /** Gets what is logged: whole lines, but for the last. The bytes are reused afterwards. */
   onOutput?(writer: Writer, bytes: Uint8Array): void;
   /** The lowest level that `onOutput` gets; INFO by default. It is read again after a reload. */
@@ -60,6 +60,8 @@ export interface Part {
    * dump", puts the timeout off by a second. Once there is none, the timeout starts afresh.
    */
   excuse?(): string | undefined;
+  /** Is asked after the kernel has killed the child at the memory limit: what would help. */
+  memoryAdvice?(): string | undefined;
   /** Fills in its fields. Giving a `reason` makes the application not ready. */
   status?(status: Status): void;
   /** The exit waits while this is false, for at most the descendants' timeout. */
@@ -101,6 +103,8 @@ export interface Host {
 export interface ChildView {
   /** The JVM's own pid, also where the command forks. */
   readonly pid: number | undefined;
+  /** What the present or the last child was started with. */
+  readonly argv: readonly string[];
   /** How many children the kernel has killed for memory. */
   readonly oomKills: number;
   /** Asks for a thread dump in the output. */

@@ -1,11 +1,24 @@
 // The memory limit and figures of this process's control group, v1 or v2.
 
-import { readSmallFile } from "../fs/files.ts";
+import {
+  close,
+  O_CLOEXEC,
+  O_NONBLOCK,
+  Open,
+  open,
+  POLLIN,
+  read,
+  readSmallFile,
+  writeAll,
+} from "../fs/files.ts";
+import { readAt } from "../fs/shared_file.ts";
+import { syscall } from "../libc.ts";
 
 type Read = (path: string) => string | undefined;
 
 /** cgroup v1 spells "no limit" as a number near 2^63. */
 const NO_LIMIT = 2 ** 62;
+const POLLPRI = 2;
 
 export interface GroupMemory {
   limitBytes: number | null;
@@ -17,9 +30,19 @@ export interface GroupMemory {
   oomKills: number;
 }
 
+let known: { read: Read; groups: string; folders: string[] } | undefined;
+
 /** The group's folder, then those above it that are visible. */
 function memoryFolders(read: Read): string[] {
   const groups = read("/proc/self/cgroup") ?? "";
+  // The list of mounts can be long, and the figures may be read many times a second.
+  if (known?.read !== read || known.groups !== groups || known.folders.length === 0) {
+    known = { read, groups, folders: findFolders(groups, read) };
+  }
+  return known.folders;
+}
+
+function findFolders(groups: string, read: Read): string[] {
   const v1 = groups.match(/^\d+:(?:[^:\n]*,)?memory(?:,[^:\n]*)?:(.*)$/m)?.[1];
   const group = v1 ?? groups.match(/^0::(.*)$/m)?.[1] ?? "/";
   const mounts = (read("/proc/self/mountinfo") ?? "").split("\n")
@@ -59,8 +82,8 @@ function pointOf(mount: Mount): string {
 
 /** The number on the line that starts with `name`. */
 function field(text: string | undefined, name: string): number | undefined {
-  const digits = text?.match(new RegExp(`^${name}\\s+(\\d+)`, "m"))?.[1];
-  return digits === undefined ? undefined : Number(digits);
+  const at = `\n${text}`.indexOf(`\n${name} `);
+  return at < 0 ? undefined : parseInt(text!.slice(at + name.length, at + name.length + 32));
 }
 
 /** The tightest limit, and the folder whose usage counts against it. */
@@ -100,21 +123,63 @@ export function oomKills(read: Read = readSmallFile): number {
   return field(counters, "oom_kill") ?? 0;
 }
 
+interface OomNotices {
+  fd: number;
+  /** What to poll for. */
+  events: number;
+  /** Makes the descriptor wait for the next notice. */
+  take(): void;
+}
+
+/** A descriptor that gets ready around each OOM kill, and at other times too. */
+export function oomNotices(): OomNotices | undefined {
+  const [folder] = memoryFolders(readSmallFile);
+  if (folder === undefined) return undefined;
+  const file = open(`${folder}/memory.events`, Open.READ);
+  if (file >= 0) {
+    const take = () => void readAt(file, 0, 256);
+    take();
+    return { fd: file, events: POLLPRI, take };
+  }
+  // On v1, one asks for notices by writing an eventfd's number and a file's to the group.
+  if (groupMemoryLimit() === undefined) return undefined;
+  const fds = [
+    syscall("eventfd2", 0, O_CLOEXEC | O_NONBLOCK),
+    open(`${folder}/memory.oom_control`, Open.READ),
+    open(`${folder}/cgroup.event_control`, Open.WRITE),
+  ];
+  const [fd, subject, control] = fds;
+  const isSet = Math.min(...fds) >= 0 && writeAll(control, `${fd} ${subject}`) === 0;
+  for (const spare of fds.slice(isSet ? 1 : 0)) if (spare >= 0) close(spare);
+  return isSet ? { fd, events: POLLIN, take: () => void read(fd, new Uint8Array(8)) } : undefined;
+}
+
+/** Whether an OOM kill was for the group's own limit. If not, something above it ran short. */
+export function hasMetLimit(memory: GroupMemory | null | undefined): boolean {
+  return !!memory?.limitBytes && (memory.peakBytes ?? Infinity) > 0.9 * memory.limitBytes;
+}
+
 /** Undefined where no memory controller can be seen. */
 export function groupMemory(read: Read = readSmallFile): GroupMemory | undefined {
   const { folder, limit } = tightest(read);
   if (folder === undefined) return undefined;
   const figure = (v2: string, v1: string) =>
     Number(read(`${folder}/memory.${v2}`) ?? read(`${folder}/memory.${v1}`));
-  const usage = figure("current", "usage_in_bytes");
-  if (Number.isNaN(usage)) return undefined;
+  const before = figure("current", "usage_in_bytes");
+  if (Number.isNaN(before)) return undefined;
   const stat = read(`${folder}/memory.stat`);
+  // A cache that shrinks between the two readings must not count as use.
+  const usage = Math.min(before, figure("current", "usage_in_bytes"));
   // Only v1's "total" lines include the groups below.
   const counted = (name: string) => field(stat, `total_${name}`) ?? field(stat, name) ?? 0;
   const cacheBytes = counted("active_file") + counted("inactive_file");
+  // The kernel also gives up its caches of names and inodes. v1 counts them only together with the
+  // rest of its own memory, which is small beside them.
+  const kernelCache = field(stat, "slab_reclaimable") ??
+    Number(read(`${folder}/memory.kmem.usage_in_bytes`) ?? 0);
   return {
     limitBytes: limit ?? null,
-    usedBytes: Math.max(0, usage - cacheBytes),
+    usedBytes: Math.max(0, usage - cacheBytes - kernelCache),
     cacheBytes,
     peakBytes: figure("peak", "max_usage_in_bytes") || null,
     oomKills: oomKills(read),

@@ -4,6 +4,9 @@ import { listFolder } from "../fs/file_system.ts";
 import { readFile, readSmallFile } from "../fs/files.ts";
 import { Errno, isAbsence, SystemError } from "../libc.ts";
 
+/** In a mask of signals. */
+const KILL_BIT = 1 << 8;
+
 /** What /proc/PID/stat says. */
 interface ProcessStat {
   pid: number;
@@ -50,6 +53,14 @@ export function isAlive(pid: number | undefined): boolean {
     if (!(error instanceof SystemError)) throw error;
     return pid !== undefined && !isAbsence(error.errno) && error.errno !== Errno.ESRCH;
   }
+}
+
+/** Whether it has had a KILL and still holds memory. The signal stays pending to the end. */
+export function isBeingKilled(pid: number): boolean {
+  const status = readSmallFile(`/proc/${pid}/status`) ?? "";
+  const pending = parseInt(status.match(/^ShdPnd:\t\w{12}(\w{4})/m)?.[1] ?? "0", 16);
+  const isOver = status.includes("\nState:\tZ") && status.includes("\nThreads:\t1\n");
+  return (pending & KILL_BIT) !== 0 && !isOver;
 }
 
 export function allProcesses(): ProcessStat[] {

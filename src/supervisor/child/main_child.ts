@@ -11,7 +11,7 @@ import type { JvmMetrics } from "../../jvm/metrics.ts";
 import { debuggerExcuse, isDebugged } from "../../jvm/runtime/debugger.ts";
 import { HeapDumpExcuse } from "../../jvm/runtime/heap_dump.ts";
 import type { Event } from "../../lifecycle/types.ts";
-import { oomKills } from "../../os/process/cgroup.ts";
+import { groupMemory, hasMetLimit } from "../../os/process/cgroup.ts";
 import { type Ending, sendSignal } from "../../os/process/processes.ts";
 import { Signal, signalName } from "../../os/process/signal_names.ts";
 import { Terminal } from "../../os/process/terminal.ts";
@@ -27,6 +27,7 @@ import { javaCommandWith } from "../launch_plan.ts";
 import { startCaptured } from "./capture.ts";
 import { killsItsChild } from "./forked_jvm.ts";
 import { launchFailure } from "./launch_failure.ts";
+import { OomWitness } from "./oom_witness.ts";
 import { RunningChild } from "./running_child.ts";
 
 const JOB_STOPS: number[] = [Signal.TSTP, Signal.TTIN, Signal.TTOU];
@@ -46,7 +47,7 @@ export class MainChild implements ChildView, Part {
   #running: RunningChild | undefined;
   #command: Command | undefined;
   #streams: Stream[] = [];
-  #oomKillsBefore = 0;
+  #oomWitness: OomWitness | undefined;
   #stoppedByUs = false;
   #figures: JvmFigures | undefined;
   #heapDumpExcuse: HeapDumpExcuse | undefined;
@@ -63,6 +64,11 @@ export class MainChild implements ChildView, Part {
   /** The JVM's own pid, also where the Java command forks. */
   get pid(): number | undefined {
     return this.#running && (this.watch?.jvm?.process.pid ?? this.#running.pid);
+  }
+
+  /** What the present or the last child was started with. */
+  get argv(): readonly string[] {
+    return this.#command?.argv ?? [];
   }
 
   get link(): JvmLink | undefined {
@@ -208,7 +214,7 @@ export class MainChild implements ChildView, Part {
       onStop: (signal) => this.#stopped(pid, signal),
     });
     if (!this.#sharesTerminal) this.#terminal?.lendTo(pid);
-    this.#oomKillsBefore = oomKills();
+    this.#oomWitness = new OomWitness(this.#context.loop, () => this.pid);
     const pidLevel = properties.get("wrapper.java.pid.loglevel");
     if (pidLevel !== "NONE") logger.log(pidLevel, `${this.#subject} started (PID=${pid})`);
   }
@@ -220,8 +226,8 @@ export class MainChild implements ChildView, Part {
   }
 
   #ended({ code, signal }: Ending): void {
-    const isJvm = this.#context.config.form.expectsJvm;
-    this.#running = undefined;
+    const mayBeOomKill = this.#oomWitness?.finish();
+    this.#oomWitness = this.#running = undefined;
     this.lastCode = code;
     this.#terminal?.takeBack();
     // Its last lines and packets decide what its end means, so they come first.
@@ -230,18 +236,22 @@ export class MainChild implements ChildView, Part {
     let how = signal
       ? `${this.#subject} received a signal SIG${signalName(signal)} (${signal}).`
       : undefined;
-    const outOfMemory = code === 128 + Signal.KILL && this.#context.state.phase !== "killed" &&
-      oomKills() > this.#oomKillsBefore;
-    if (outOfMemory) {
+    if (mayBeOomKill && code === 128 + Signal.KILL && this.#context.state.phase !== "killed") {
       this.oomKills++;
-      const cause =
-        `${this.#subject} was killed by the kernel's OOM killer: the container ran out of memory.`;
-      const remedy = isJvm
-        ? "Raise its memory limit, or lower the heap."
-        : "Raise its memory limit.";
-      this.#context.logger.log("ERROR", `${cause}  ${remedy}`);
+      this.#logOomKill();
       how = `${how ?? ""}  It was an OOM kill.`.trim();
     }
     this.#context.dispatch({ type: "ended", code, signal, how });
+  }
+
+  #logOomKill(): void {
+    const { logger, parts } = this.#context;
+    const why = hasMetLimit(groupMemory())
+      ? `the container ran out of memory.  ${
+        parts.map((part) => part.memoryAdvice?.()).find(Boolean) ??
+          "Raise its memory limit, or set wrapper.init.incident.dir to learn what takes the memory."
+      }`
+      : "the machine or the pod ran out of memory, and not this container.  Give that more.";
+    logger.log("ERROR", `${this.#subject} was killed by the kernel's OOM killer: ${why}`);
   }
 }

@@ -90,3 +90,19 @@ Deno.test("with no limit, or no cgroup, the machine's memory is the bound", () =
     );
   }
 });
+
+Deno.test("the kernel's caches of names and inodes do not count as use, on v1 or v2", () => {
+  const one = machine({
+    "/proc/self/cgroup": "4:memory:/\n",
+    "/proc/self/mountinfo": v1("/", "/cg"),
+    "/cg/memory.usage_in_bytes": `${60 * MB}\n`,
+    "/cg/memory.kmem.usage_in_bytes": `${50 * MB}\n`,
+  });
+  const two = machine({
+    "/proc/self/cgroup": "0::/\n",
+    "/proc/self/mountinfo": v2("/", "/cg"),
+    "/cg/memory.current": `${60 * MB}\n`,
+    "/cg/memory.stat": `slab_reclaimable ${50 * MB}\nslab_unreclaimable ${MB}\n`,
+  });
+  assert.deepEqual([one, two].map((read) => groupMemory(read).usedBytes), [10 * MB, 10 * MB]);
+});
