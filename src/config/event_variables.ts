@@ -7,12 +7,14 @@ export function eventVariables(
   event: string,
   jvmId: number,
   jvmPid: number | undefined,
+  own: Record<string, string> = {},
 ): Map<string, string> {
   return new Map([
     ["WRAPPER_EVENT_NAME", event],
     ["WRAPPER_EVENT_JVM_ID", String(jvmId)],
     ["WRAPPER_EVENT_JVM_PID", String(jvmPid ?? "")],
     ["WRAPPER_EVENT_WRAPPER_PID", String(OWN_PID)],
+    ...Object.entries(own),
   ]);
 }
 

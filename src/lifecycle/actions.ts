@@ -24,8 +24,8 @@ export type Action =
 /** The actions that leave the life cycle as it is. */
 export type SideAction =
   | { type: "dump" | "gc" | "stats" | "debug" | "none" | "close_logfile" | "close_backend" }
-  /** Fires a feature's own event, one of `OPT_IN_EVENTS`. */
-  | { type: "fire"; event: string }
+  /** Fires a feature's own event, one of `OPT_IN_EVENTS`. Its command gets `variables` too. */
+  | { type: "fire"; event: string; variables?: Record<string, string> }
   | { type: "forward"; signal: number }
   | { type: "log_level"; sink: "console" | "logfile" | "syslog"; level: Level | "NONE" }
   | { type: "crash" | "internal_error" }

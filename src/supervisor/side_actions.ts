@@ -13,7 +13,7 @@ export function carryOutSideAction(action: SideAction, context: Context, child: 
     case "dump":
       return child.dump();
     case "fire":
-      return context.parts.forEach((part) => part.onEvent?.(action.event));
+      return context.parts.forEach((part) => part.onEvent?.(action.event, action.variables));
     case "forward":
       child.signal(action.signal);
       return;

@@ -32,9 +32,9 @@ function blocks(properties: Properties, event: string): boolean {
 function start(host: Host): Part {
   let commands: EventCommands | undefined;
   return {
-    onEvent(event) {
+    onEvent(event, own) {
       const settings = new EventSettings(host.config.properties, event);
-      const variables = eventVariables(event, host.state.id, host.child.pid);
+      const variables = eventVariables(event, host.state.id, host.child.pid, own);
       const level = settings.get("loglevel");
       const message = settings.get("message");
       if (level !== "NONE" && (message || settings.find("loglevel"))) {

@@ -72,10 +72,12 @@ export class Mailer implements Part {
     }
   }
 
-  onEvent(event: string): void {
+  onEvent(event: string, own?: Record<string, string>): void {
     const { config, state, child } = this.#host;
     const settings = new EventSettings(config.properties, event);
-    if (settings.get("email")) this.#post(settings, eventVariables(event, state.id, child.pid));
+    if (settings.get("email")) {
+      this.#post(settings, eventVariables(event, state.id, child.pid, own));
+    }
     if (event !== "wrapper_stop" || state.shutdownRequested || this.#letters.length === 0) return;
     // When the init gives up by itself, the mail that says so matters most, and nobody is waiting.
     const seconds = Math.max(
