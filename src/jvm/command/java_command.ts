@@ -20,6 +20,7 @@ import {
 import { checkVersionLimits } from "../runtime/version_limits.ts";
 import { addedOptions } from "./added_options.ts";
 import { expandPaths } from "./classpath.ts";
+import { additionsForJar } from "./jar_app.ts";
 import { localeFor } from "./locale.ts";
 import { outputEncoding } from "./output_encoding.ts";
 import { reportExposed, sensitiveAmong } from "./sensitive_words.ts";
@@ -27,6 +28,7 @@ import { withJvmOptions } from "./watched_command.ts";
 
 export { type LaunchFacts, NO_LAUNCH } from "../bridge/command.ts";
 
+const JAR_APP = "org.tanukisoftware.wrapper.WrapperJarApp";
 const HIDDEN_ARGUMENTS = "-Dwrapper.app.parameter.backend=TRUE";
 
 export interface JavaCommand {
@@ -119,6 +121,11 @@ function configuredCommand(
   const args = written.map(({ text }) => text);
   const hidden = hidesArguments(config, written, problems);
   const main = [mainClassOf(config, problems), ...hidden ? [] : args];
+  if (main[0] === JAR_APP && args.length > 0) {
+    const additions = additionsForJar(args[0], classpath, config.workingDir);
+    classpath.push(...additions?.classpath ?? []);
+    options.push(...additions?.options ?? []);
+  }
   const bridged = addBridge(config, facts, { options, classpath, main }, problems);
   const fullClasspath = bridged.classpath.join(":");
   const inEnvironment = properties.get("wrapper.java.classpath.use_environment");
