@@ -1,5 +1,5 @@
 # docker compose -f examples/compose.yaml up --build service
-# docker compose -f examples/compose.yaml run --rm send RESTART
+# docker compose -f examples/compose.yaml --profile tools run --rm send RESTART
 services:
   service:
     build: ..

@@ -12,12 +12,14 @@ testInEachForm("appassembler's script", { command: [`${script}/bin/app`], ...MES
 
 testOnce("appassembler's wrapper.conf runs unchanged, beside Tanuki 3.2.3's jar", async (box) => {
   cpSync(daemon, box.path("app"), { recursive: true });
-  // The generated file puts its log beside the package's folder.
-  mkdirSync(box.path("logs"));
   const checked = await box.finish([...box.init, "check", "app/etc/wrapper.conf"]);
   assert.match(checked.stdout, /^0 errors, 0 warnings\.$/m);
 
   const app = new Isolated(box, ["app/etc/wrapper.conf", ...SETTINGS, PROBE], MESSAGES);
+  // The generated file puts its log in a folder that nothing makes. No line is lost meanwhile.
+  await app.init.waitFor(/Unable to write to .*logs.wrapper\.log: No such file/);
+  mkdirSync(box.path("logs"));
   assert.equal(await serveFreezeAndDrain(app, MESSAGES.draining), 0);
   assertInOrder(box.read("logs/wrapper.log"), "serving", "JVM appears hung", "serving", "draining");
+  assert.ok(!box.exists("app/wrapper.log"));
 });

@@ -7,7 +7,7 @@ import { FORMS, Isolated, SETTINGS } from "./isolated.ts";
 
 export const PROBE = "wrapper.init.probe.1.url=http://127.0.0.1:8080/orders";
 
-async function assertServes(app) {
+export async function assertServes(app) {
   const request = app.get("/orders");
   assert.equal(await request.exit(), 0, request.stderr);
   assert.deepEqual(JSON.parse(request.stdout).map(({ id }) => id).slice(-2), [99, 100]);
@@ -32,7 +32,7 @@ export async function serveFreezeAndDrain(app, draining) {
 
 /** `check` may look at the ended init's output. */
 export function testInEachForm(name, { command, env, started, draining, check }) {
-  for (const form of FORMS) {
+  for (const [form, code] of FORMS) {
     testOnce(
       `${name} serves, is restarted after a freeze, and drains, under ${form}`,
       async (box) => {
@@ -40,7 +40,7 @@ export function testInEachForm(name, { command, env, started, draining, check })
           started,
           env,
         });
-        assert.equal(await serveFreezeAndDrain(app, draining), 0);
+        assert.equal(await serveFreezeAndDrain(app, draining), code);
         check?.(app.init);
       },
     );

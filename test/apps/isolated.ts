@@ -1,13 +1,16 @@
-// An application under the init, as PID 1, in a network namespace that has only loopback.
+// An application under the init, as PID 1, in a network namespace that has only loopback, and
+// with a /tmp of its own.
 
 import assert from "node:assert/strict";
 import { kill, until } from "../support/process.ts";
+import { guarded, privateTmp } from "../support/watch.ts";
 
-/** The ways to guard a command. */
-export const FORMS = ["--jvm"];
+/** The ways to guard a command, each with its exit code after TERM. Under --watch it is java's. */
+export const FORMS = Object.entries({ "--jvm": 0, "--watch": 143 });
 
 /** A frozen JVM is given up after 10 s, which a healthy one never comes near. */
 export const SETTINGS = [
+  "wrapper.init.http.port=9404",
   "wrapper.ping.interval=1",
   "wrapper.ping.timeout=10",
   "wrapper.restart.delay=0",
@@ -22,7 +25,8 @@ export class Isolated {
   constructor(box, args, { started, env }) {
     this.box = box;
     this.started = started;
-    this.init = box.run(args, { shell: OWN_NETWORK, env });
+    this.isWatched = args[0] === "--watch";
+    this.init = box.run(args, { shell: `${privateTmp(box)}; ${OWN_NETWORK}`, env });
     // As `docker exec` does, a client or a verb joins the network too.
     const entering = this.init.entering.bind(this.init);
     this.init.entering = (argv) => entering(["-n", ...argv]);
@@ -32,8 +36,8 @@ export class Isolated {
     return this.box.spawn(this.init.entering(argv), { pid1: false });
   }
 
-  get(path) {
-    return this.client(["curl", "-sS", "--fail", `http://127.0.0.1:8080${path}`]);
+  get(path, port = 8080) {
+    return this.client(["curl", "-sS", "--fail", `http://127.0.0.1:${port}${path}`]);
   }
 
   /** Waits until that many JVMs have started, and the init calls the last one ready. */
@@ -46,10 +50,17 @@ export class Isolated {
     );
     assert.ok(hasStarted(), `The init has exited (${this.init.code})`);
     await this.box.waitUntilReady(this.init);
+    if (this.isWatched) await guarded(this.box, this.init, /./);
+    await until(async () => {
+      const scrape = this.get("/metrics", 9404);
+      await scrape.exit();
+      return /^jvm_memory_used_bytes{area="heap"} [1-9]/m.test(scrape.stdout);
+    }, "the heap's size in /metrics");
   }
 
   /** Stops the JVM in its tracks, and waits until another one is ready. */
   async freeze() {
+    assert.doesNotMatch(this.init.output, /Full thread dump|JVM appears hung/);
     const frozen = this.init.jvmPid;
     kill(frozen, "STOP");
     await this.waitUntilReady(2);

@@ -39,7 +39,7 @@ async function send(app, text) {
   return client.stdout;
 }
 
-for (const form of FORMS) {
+for (const [form, code] of FORMS) {
   testOnce(
     `Kafka keeps a record over a freeze, and answers a long poll on TERM, under ${form}`,
     async (box) => {
@@ -55,7 +55,7 @@ for (const form of FORMS) {
       const poll = app.client([...TOOL, "app.Client", "poll", "2"]);
       await poll.waitFor("slow request began");
       assert.equal(box.exists("data/.kafka_cleanshutdown"), false);
-      assert.equal(await app.init.stop(), 0);
+      assert.equal(await app.init.stop(), code);
       await poll.waitFor("slow request finished");
       assert.ok(box.exists("data/.kafka_cleanshutdown"));
     },

@@ -15,7 +15,7 @@ export function patient(...words) {
 }
 
 /** Shell commands that hide /tmp under `source`, but for what the test needs of it. */
-function privateTmp(box, source = "-t tmpfs tmp") {
+export function privateTmp(box, source = "-t tmpfs tmp") {
   const used = [box.dir, ROOT, ...box.init, Deno.env.get("DENO_DIR"), Deno.env.get("HOME")];
   const kept = new Set(used.flatMap((path) => path?.match(/^\/tmp\/([^/]+)/)?.[1] ?? []));
   // The working folder is still the old /tmp once the new one hides it.
