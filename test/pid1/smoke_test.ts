@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { assertInOrder, simple, testOnce } from "../support/box.ts";
 
 testOnce("a JVM starts, is restarted by a command, and stops cleanly on TERM", async (box) => {
-  const init = await box.serve(simple("hook", "serve"));
+  const init = await box.serve(simple("serve", "@hook", "say:hook ran"));
   await box.waitUntilReady(init);
   box.command("RESTART");
   await init.waitFor("serving", 2);
