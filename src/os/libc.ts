@@ -8,18 +8,20 @@ import { fromBytes } from "./text.ts";
 
 type Name = keyof typeof SIGNATURES;
 
-export const libc = {} as Record<Name, CFunction>;
+/** Each function is bound when it is first used. Only Deno needs its signature for that. */
+export const libc: Record<Name, CFunction> = Object.create(
+  new Proxy({}, {
+    get(_target, name: Name, bound: object) {
+      const [parameters, result] = engine.host ? SIGNATURES[name].split(">") : ["", "l"];
+      const value = engine.bind(name, [...parameters] as CType[], result as "i" | "l");
+      Object.defineProperty(bound, name, { value });
+      return value;
+    },
+  }),
+);
 
 // Found before any call, since binding a function may itself change errno.
 const errnoCell = new Int32Array(engine.view(engine.bind("__errno_location", [], "l")(), 4));
-
-for (const name of Object.keys(SIGNATURES) as Name[]) {
-  libc[name] = (...args) => {
-    const [parameters, result] = SIGNATURES[name].split(">");
-    libc[name] = engine.bind(name, [...parameters] as CType[], result as "i" | "l");
-    return libc[name](...args);
-  };
-}
 
 const syscalls = new Map<string, CFunction>();
 

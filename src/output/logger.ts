@@ -30,6 +30,12 @@ interface LoggerOptions {
   onLogFileRenamed(path: string): void;
 }
 
+/** Most launches name no zone, and need not load the code that finds one. */
+function useZoneOf(config: Config): void {
+  const isNamed = config.variables.has("TZ") || config.properties.find("wrapper.timezone");
+  useTimeZone(isNamed ? timeZoneOf(config) : undefined);
+}
+
 export class Logger {
   readonly #onProgress: () => void;
   readonly #destinations: Destinations;
@@ -45,7 +51,7 @@ export class Logger {
     const { verbosity, resolver } = options;
     this.#onProgress = options.onProgress;
     // The log file takes its date at once.
-    useTimeZone(timeZoneOf(config));
+    useZoneOf(config);
     this.#masker = config.masker;
     this.#destinations = new Destinations(loop, config, {
       onRename: options.onLogFileRenamed,
@@ -84,7 +90,7 @@ export class Logger {
 
   /** Takes levels and formats from a configuration. The destinations themselves stay as they are. */
   configure(config: Config): void {
-    useTimeZone(timeZoneOf(config));
+    useZoneOf(config);
     this.#masker = config.masker;
     this.#sinks = [
       ...sinksFor(config, this.#surroundings),

@@ -30,6 +30,13 @@ type Intersection<U> = (U extends unknown ? (part: U) => void : never) extends
 export type Table = Intersection<(typeof SECTIONS)[keyof typeof SECTIONS]>;
 export type Name = keyof Table;
 
-export const TABLE: ReadonlyMap<string, Row> = new Map(
-  Object.values(SECTIONS).flatMap((rows) => Object.entries<Row>(rows)),
-);
+/** Plain loops, since every start runs them, and `entries` and `flatMap` take four times as long. */
+function allRows(): Map<string, Row> {
+  const all = new Map<string, Row>();
+  for (const rows of Object.values<Record<string, Row>>(SECTIONS)) {
+    for (const name in rows) all.set(name, rows[name]);
+  }
+  return all;
+}
+
+export const TABLE: ReadonlyMap<string, Row> = allRows();

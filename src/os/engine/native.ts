@@ -14,5 +14,5 @@ export interface Native {
   decode(bytes: Uint8Array, length: number): string;
   jar(): Uint8Array;
   /** Reads the bytecode of the module with that number, and returns its body. */
-  evaluate(number: number): (exports: object, require: (number: number) => object) => void;
+  evaluate(number: number): (exports: object, modules: object) => void;
 }
