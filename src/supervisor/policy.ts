@@ -3,15 +3,12 @@
 import type { Config } from "../config/config.ts";
 import type { Properties } from "../config/properties.ts";
 import type { Policy } from "../lifecycle/types.ts";
+import { mustConnect } from "../jvm/bridge/command.ts";
 
-const LAUNCHERS = /^org\.tanukisoftware\.wrapper\.Wrapper(Simple|Jar|StartStop)App$/;
-
-export function childKind({ form, properties }: Config): Policy["child"] {
-  if (!form.buildsJavaCommand) return "command";
-  const bridge: string = properties.get("wrapper.init.bridge");
-  if (bridge === "none") return "plain";
-  if (form.bridgesTypedCommand || bridge === "agent") return "bridge";
-  return LAUNCHERS.test(properties.get("wrapper.java.mainclass") ?? "") ? "bridge" : "unknown";
+export function childKind(config: Config): Policy["child"] {
+  if (!config.form.buildsJavaCommand) return "command";
+  if (config.properties.get("wrapper.init.bridge") === "none") return "plain";
+  return mustConnect(config) ? "bridge" : "unknown";
 }
 
 function exitRules(properties: Properties): Policy["onExit"] {

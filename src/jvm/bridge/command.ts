@@ -53,6 +53,13 @@ export function hasLauncher({ properties }: Config): boolean {
   return LAUNCHERS.test(properties.get("wrapper.java.mainclass") ?? "");
 }
 
+/** Whether the bridge runs before the application does. Any other main class may never call it. */
+export function mustConnect(config: Config): boolean {
+  const bridge = config.properties.get("wrapper.init.bridge");
+  return bridge !== "none" &&
+    (config.form.bridgesTypedCommand || bridge === "agent" || hasLauncher(config));
+}
+
 /** Returns the whole classpath, and the words that go right before the main class. */
 export function addBridge(
   config: Config,

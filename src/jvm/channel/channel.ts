@@ -53,10 +53,6 @@ export class Channel {
     this.#listener = listener;
   }
 
-  get isConnected(): boolean {
-    return this.#jvm !== undefined;
-  }
-
   /** Returns the key for the next launch. */
   expect(): string {
     this.close();

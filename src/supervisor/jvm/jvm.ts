@@ -6,6 +6,7 @@ import {
   applicationProperties,
   hasLauncher,
   type LaunchFacts,
+  mustConnect,
   usesBuiltInBridge,
 } from "../../jvm/bridge/command.ts";
 import { BridgeJar } from "../../jvm/bridge/jar.ts";
@@ -110,9 +111,7 @@ export class Jvm {
     if (event.type === "spawned") this.link?.launched();
     const gaveUp = event.type === "timeout" && event.timer === "phase" || event.type === "ended";
     if (!gaveUp || before.phase !== "launched" || after.phase === "launched" || !this.link) return;
-    const mustConnect = config.form.bridgesTypedCommand || hasLauncher(config) ||
-      config.properties.get("wrapper.init.bridge") === "agent";
-    const advice = mustConnect
+    const advice = mustConnect(config)
       ? adviceFor(config, event.type === "ended", this.#noPort)
       : adviceForPlainClass(config);
     if (advice && advice !== this.#lastAdvice) logger.log("ADVICE", advice);
