@@ -14,6 +14,11 @@ export function idlesForEver(commands: readonly string[][]): boolean {
   return programs.length > 0 && programs.every(neverEnds);
 }
 
+/** Whether the process is a `sleep` (true), a shell or a zombie (undefined), or at work (false). */
+export function sleeps(command: string[]): boolean | undefined {
+  return command.length === 0 || isShell(command) ? undefined : basename(command[0]) === "sleep";
+}
+
 function neverEnds([program, ...args]: string[]): boolean {
   const name = basename(program);
   if (name === "sleep") return args.some((time) => secondsOf(time) > LONGEST_PAUSE);

@@ -98,6 +98,8 @@ export class JvmLink implements JvmAccess {
   }
 
   ping(): void {
+    // The script holds the pipes too, so they do not close, and the dead JVM would count as ready.
+    if (this.#scriptJvms?.hasCrashed) this.channel.disconnect();
     // A throttled JVM's answer is stuck behind its own log messages, which show that it lives.
     if (this.applyPressure() || this.#scriptJvms?.isBetweenJvms) {
       this.#context.dispatch({ type: "pong" });

@@ -10,13 +10,15 @@ import { descendantsOf, pidInProc } from "../../os/process/processes.ts";
 import { OWN_PID } from "../../os/self.ts";
 import { commandOf, isJvm } from "../child/forked_jvm.ts";
 import type { Context } from "../context.ts";
-import { idlesForEver } from "./idle_script.ts";
+import { idlesForEver, sleeps } from "./idle_script.ts";
 import type { ScriptJvms } from "./script_jvms.ts";
 
 const GLANCE_MS = 1000;
 const WARN_AFTER_MS = 30_000;
 /** A working script can look idle for a moment, between two of its commands. */
 const IDLE_GLANCES = 3;
+/** One or two pauses may come before a script runs java again. This many in a row are a loop. */
+const LOOP_SLEEPS = 3;
 
 type Needs = Pick<
   Context,
@@ -33,12 +35,14 @@ export class MissingJvm {
   #hasWarned = false;
   #hadJvm = false;
   #idleGlances = 0;
+  /** The `sleep`s that have been seen since the script last ran anything else. */
+  readonly #sleeps = new Set<number>();
   /** The last JVM that connected, or that lacks the bridge. While it lives, none is missing. */
   #jvm: number | undefined;
 
-  constructor(context: Needs, succession: ScriptJvms | undefined) {
+  constructor(context: Needs, scriptJvms: ScriptJvms | undefined) {
     this.#context = context;
-    this.#scriptJvms = succession;
+    this.#scriptJvms = scriptJvms;
     this.#command = context.child.pid!;
     this.#timer = context.loop.timer(() => this.#glance());
     this.#timer.set(GLANCE_MS);
@@ -50,6 +54,7 @@ export class MissingJvm {
     this.#jvm = pid;
     this.#missingSince = now();
     this.#idleGlances = 0;
+    this.#sleeps.clear();
     if (this.#scriptJvms?.isOnTrial) this.#timer.set(GLANCE_MS);
     else this.#timer.clear();
   }
@@ -91,7 +96,11 @@ export class MissingJvm {
       : processes;
     const isIdle = this.#hadJvm && idlesForEver(script.map(commandOf));
     this.#idleGlances = isIdle ? this.#idleGlances + 1 : 0;
-    if (this.#idleGlances >= IDLE_GLANCES || wasLeftAlone && limit > 0 && waited >= limit) {
+    const pingLimit = 1000 * (properties.get("wrapper.ping.timeout") || Infinity);
+    const isStranded = this.#scriptJvms.hasCrashed && this.#onlySleeps(script) &&
+      waited >= pingLimit;
+    const isOverLimit = wasLeftAlone && limit > 0 && waited >= limit;
+    if (this.#idleGlances >= IDLE_GLANCES || isStranded || isOverLimit) {
       this.#timer.set(IDLE_GLANCES * GLANCE_MS);
       this.#context.logger.log("WARN", "The JVM has ended, but the script that ran it stays.");
       this.#context.child.endWithoutJvm(properties.get("wrapper.exit_code.error"));
@@ -99,6 +108,16 @@ export class MissingJvm {
       // The command has exited with 0, and what it left behind has not turned into a JVM.
       this.#context.child.endWithoutJvm(0);
     } else if (isOverdue) this.#warn(this.#hadJvm ? NO_NEXT_JVM : NO_JVM);
+  }
+
+  /** Whether the script has been seen to do nothing but sleep, over and over. */
+  #onlySleeps(script: readonly number[]): boolean {
+    const verdicts = script.map((pid) => sleeps(commandOf(pid)));
+    if (verdicts.includes(false)) this.#sleeps.clear();
+    else if (verdicts.includes(true) && this.#sleeps.size < LOOP_SLEEPS) {
+      this.#sleeps.add(script[verdicts.indexOf(true)]);
+    }
+    return this.#sleeps.size === LOOP_SLEEPS;
   }
 
   #explain(jvm: number): void {

@@ -50,9 +50,13 @@ export class ScriptJvms {
 
   /** The script is at work, and there is no JVM to answer a ping. */
   get isBetweenJvms(): boolean {
-    if (this.#goodbye.length > 0) return true;
     // A script that waited for its JVM has seen it crash or halt, and decides what follows.
-    return this.#isInForeground && !isAlive(this.#pid);
+    return this.#goodbye.length > 0 || this.hasCrashed;
+  }
+
+  /** The JVM that the script waited for is gone without a word. */
+  get hasCrashed(): boolean {
+    return this.#goodbye.length === 0 && this.#isInForeground && !isAlive(this.#pid);
   }
 
   /** Whether the script started the last JVM with `&`. */

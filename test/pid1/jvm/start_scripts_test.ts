@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { FIXTURES } from "../../../scripts/build/fixtures.ts";
 import { testOnce } from "../../support/box.ts";
-import { kill } from "../../support/process.ts";
+import { kill, until } from "../../support/process.ts";
 
 const JAVA = `java -XX:-UsePerfData -XX:TieredStopAtLevel=1 -cp ${FIXTURES}`;
 
@@ -92,6 +92,21 @@ testOnce("a dead JVM is noticed behind a script that only idles", async (box) =>
     assert.match(init.output, /The JVM has ended, but the script that ran it stays/);
   }
 });
+
+testOnce(
+  "a crashed JVM is not ready, and is restarted if its script only sleeps on",
+  async (box) => {
+    const text = "APP await:go halt:9 @again serve; cat work; while :; do sleep 0.1; done";
+    await box.finish(["mkfifo", "work"]);
+    const init = start(box, text, { "ping.interval": 0.1, "ping.timeout": 5 });
+    await box.waitUntilReady(init);
+    box.write("go");
+    await until(async () => /closed/.test((await box.status(init)).reason), "the end of readiness");
+    await box.finish(["sh", "-c", ": > work"]);
+    await init.waitFor("serving");
+    assert.match(init.output, /The JVM has ended, but the script that ran it stays/);
+  },
+);
 
 testOnce("startup.timeout limits a script's stay after its background JVM", async (box) => {
   const text = "APP await:go exit:3 & while :; do sleep 1; done";
