@@ -1,13 +1,13 @@
 // Requests to a JVM over its attach socket, on the loop. The JVM serves one at a time, so they are
 // sent one at a time, and the fate of the one that is out tells a hung JVM from a busy one.
 
-import { hasUnreadOutput } from "../../os/effective_user.ts";
 import { close, POLLIN, read } from "../../os/fs/files.ts";
 import { wouldBlock } from "../../os/libc.ts";
 import type { Loop, Timer, Watch } from "../../os/loop.ts";
-import { send } from "../../os/net/sockets.ts";
-import { concat, fromBytes, toBytes } from "../../os/text.ts";
+import { hasUnreadOutput, send } from "../../os/net/sockets.ts";
+import { toBytes } from "../../os/text.ts";
 import type { AttachSocket, Obstacle } from "./attach_socket.ts";
+import { Excerpt, type Kept } from "./excerpt.ts";
 import type { JvmProcess } from "./jvm_process.ts";
 
 const MAX_ARGUMENT_BYTES = 1024;
@@ -83,13 +83,13 @@ export class AttachClient {
   /** Calls back with the text of a successful reply, or with undefined and the reason. */
   ask(
     words: readonly string[],
-    { seconds, maxBytes }: Pick<AttachRequest, "seconds" | "maxBytes">,
+    { seconds, maxBytes, kept }: Pick<AttachRequest, "seconds" | "maxBytes"> & { kept?: Kept },
     onReply: (text: string | undefined, failure: string) => void,
   ): void {
-    const parts: Uint8Array[] = [];
-    const onData = (bytes: Uint8Array) => void parts.push(bytes.slice());
+    const reply = new Excerpt(kept ?? { head: maxBytes, tail: 0 });
+    const onData = (bytes: Uint8Array) => reply.add(bytes);
     const onEnd = (result: number | string) => {
-      const text = fromBytes(concat(parts.splice(0)));
+      const text = reply.text();
       if (result === 0) onReply(text, "");
       else onReply(undefined, typeof result === "string" ? result : text.trim().split("\n", 1)[0]);
     };

@@ -10,14 +10,16 @@ import { removeSafely } from "../../os/fs/safe_file.ts";
 import { OWN_PID } from "../../os/self.ts";
 import { Signal } from "../../os/process/signal_names.ts";
 import { connect, peerOf, STREAM, unixAddress } from "../../os/net/sockets.ts";
-import { type CounterFile, type Counters, numberIn } from "./counters.ts";
+import { JDWP_LISTENER } from "../runtime/debugger.ts";
+import { type CounterFile, type Counters } from "./counters.ts";
 import type { JvmProcess } from "./jvm_process.ts";
 
-const O_PATH = 0o10000000;
 /** How long a sign must last, where no counter confirms it. */
 const SETTLE_MS = 250;
 /** How long the socket may take to appear, and so how old another tool's trigger may be. */
 const OPENING_MS = 10_000;
+/** After this, counters that say that the JVM is booting count for no more than its threads do. */
+const BOOT_SECONDS = 60;
 
 /** Why there is no connection. */
 export type Obstacle =
@@ -31,6 +33,7 @@ export type Obstacle =
 const EARLY: Obstacle = { type: "early" };
 const SLOW: Obstacle = { type: "slow" };
 const closed = (why: string): Obstacle => ({ type: "closed", why });
+const LISTENER = "Attach Listener";
 const OWN_TMP = "Give the container a writable /tmp of its own, such as a tmpfs";
 
 /** Changes when the JVM acts on a QUIT in any way: by starting a thread, or by printing a dump. */
@@ -47,7 +50,7 @@ export class AttachSocket {
   /** Since when nothing has spoken against a QUIT. */
   #readySince: number | undefined;
   /** A QUIT that has opened nothing yet. No second one follows it. */
-  #quit: { trigger: string; at: number; activity: string | undefined } | undefined;
+  #quit: { trigger: string; at: number; activity?: string; isFirst: boolean } | undefined;
   /** When a listener was first seen without its socket, which it may be about to open. */
   #listenerSeen: number | undefined;
   #isDisabled: boolean | undefined;
@@ -65,7 +68,7 @@ export class AttachSocket {
     const { tmp } = process;
     const pid = process.status("NSpid").at(-1) ?? process.pid;
     const path = `${tmp}/.java_pid${pid}`;
-    const handle = process.asOwner(() => open(path, O_PATH | Open.NO_FOLLOW));
+    const handle = process.asOwner(() => open(path, Open.PATH | Open.NO_FOLLOW));
     const isSocket = statOf(handle)?.kind === "socket";
     const result = isSocket ? this.#connectTo(pathOf(handle)) ?? this.#connectTo(path) : undefined;
     if (typeof result === "number") {
@@ -102,9 +105,10 @@ export class AttachSocket {
       return obstacle;
     }
     // A JVM that is exiting has closed its socket too.
-    const isCertain = counters && !this.#wasOpen;
+    const isCertain = counters?.get("sun.rt.createVmEndTime") && !this.#wasOpen;
     if (!isCertain && now() - (this.#readySince ??= now()) < SETTLE_MS) return EARLY;
 
+    const isFirst = !process.threads().has(LISTENER);
     const trigger = `${tmp}/.attach_pid${pid}`;
     return process.asOwner(() => {
       // jcmd prefers the JVM's working folder for its trigger.
@@ -120,7 +124,7 @@ export class AttachSocket {
         removeSafely(trigger);
         return closed("it is another user's. Run the init as that user, or with CAP_SETUID");
       }
-      this.#quit = { trigger, at: now(), activity: activityOf(counters) };
+      this.#quit = { trigger, at: now(), activity: activityOf(counters), isFirst };
       return SLOW;
     });
   }
@@ -128,17 +132,20 @@ export class AttachSocket {
   #obstacleToQuit(counters: Counters | undefined, isNameTaken: boolean): Obstacle | undefined {
     const process = this.#process;
     const threads = process.threads();
-    if (!threads.has("VM Thread") && process.kind() === "OpenJ9") {
+    if (!threads.has("VM Thread") && process.kind() === "other") {
       return closed("it is not HotSpot. Use --jvm, which works with any JVM");
     }
-    if (counters && numberIn(counters, "sun.rt.createVmEndTime") <= 0) return EARLY;
+    const isBooting = counters?.get("sun.rt.createVmEndTime") === 0;
+    if (isBooting && (process.ageSeconds < BOOT_SECONDS || threads.has(JDWP_LISTENER))) {
+      return EARLY;
+    }
     const capabilities = counters?.get("sun.rt.jvmCapabilities");
     if (
       capabilities ? `${capabilities}`[0] === "0" : this.#isDisabled ??= disablesAttach(process)
     ) {
       return closed("it has -XX:+DisableAttachMechanism. Remove that option, or use --jvm");
     }
-    const isListening = this.#wasOpen || threads.has("Attach Listener");
+    const isListening = this.#wasOpen || threads.has(LISTENER);
     if (!process.hasSignal("SigCgt", Signal.QUIT)) {
       // With -Xrs, the JVM opens its socket as it starts, or never.
       const hasBooted = threads.has("Reference Handl") || !threads.has("VM Thread");
@@ -160,11 +167,16 @@ export class AttachSocket {
 
   /** The trigger stays, since a JVM that acts on the QUIT later would otherwise print a dump. */
   #awaitOpening(): Obstacle {
-    const { at, activity } = this.#quit!;
+    const { at, activity, isFirst } = this.#quit!;
+    // The QUIT has worked. A JVM of the same pid that boots in another container removes the socket.
+    if (isFirst && this.#process.threads().has(LISTENER)) {
+      this.close();
+      return EARLY;
+    }
     const isStuck = activity !== undefined && activity === activityOf(this.#counters.read());
     if (isStuck || this.#process.state === "T") return SLOW;
     // The debug agent may hold every thread until a debugger comes.
-    const isDue = now() - at > OPENING_MS && !this.#process.threads().has("JDWP Transport");
+    const isDue = now() - at > OPENING_MS && !this.#process.threads().has(JDWP_LISTENER);
     return isDue ? closed(`it opened no attach socket. ${OWN_TMP}`) : EARLY;
   }
 
@@ -172,7 +184,9 @@ export class AttachSocket {
     if (this.#handle >= 0) close(this.#handle);
     const process = this.#process;
     // The path through /proc ends with the JVM.
-    const trigger = process.state ? this.#quit?.trigger : this.#quit?.trigger.replace(/.*root/, "");
+    const trigger = process.state
+      ? this.#quit?.trigger
+      : this.#quit?.trigger.replace(/^\/proc\/\d+\/root/, "");
     if (trigger) process.asOwner(() => removeSafely(trigger));
     this.#handle = -1;
     this.#quit = this.#readySince = undefined;

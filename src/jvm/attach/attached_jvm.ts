@@ -1,8 +1,8 @@
 // One JVM, reached from outside through its attach socket and its counters.
 
 import type { Loop } from "../../os/loop.ts";
-import { latin1 } from "../../os/text.ts";
 import type { JvmMetrics } from "../metrics.ts";
+import { JDWP_SESSION } from "../runtime/debugger.ts";
 import { AttachClient } from "./attach_client.ts";
 import { AttachSocket } from "./attach_socket.ts";
 import { CounterFile, type Counters } from "./counters.ts";
@@ -10,7 +10,10 @@ import { figuresOf, heapFiguresOf } from "./figures.ts";
 import type { JvmProcess } from "./jvm_process.ts";
 import { Silence } from "./silence.ts";
 
-const MAX_DUMP_BYTES = 8 << 20;
+const MAX_DUMP_BYTES = 64 << 20;
+/** Of a longer dump, only the start and the end are kept. Deadlocks come at the end. */
+const DUMP_HEAD_BYTES = 1536 << 10;
+const DUMP_TAIL_BYTES = 256 << 10;
 
 export class AttachedJvm {
   hasAnswered = false;
@@ -27,6 +30,10 @@ export class AttachedJvm {
     this.client = new AttachClient(loop, process, new AttachSocket(process, this.#counterFile));
   }
 
+  get isAwaited(): boolean {
+    return this.#silence !== undefined;
+  }
+
   /** Calls back when the JVM answers or cannot be asked, however late. Only one is out at a time. */
   ping(onEnd: () => void): void {
     if (this.#silence) return this.#silence.look();
@@ -40,7 +47,8 @@ export class AttachedJvm {
 
   threadDump(seconds: number, onReply: (text: string | undefined, why: string) => void): void {
     // Without -l, which would walk the whole heap. Deadlocks on locks are found all the same.
-    this.client.ask(["threaddump"], { seconds, maxBytes: MAX_DUMP_BYTES }, onReply);
+    const kept = { head: DUMP_HEAD_BYTES, tail: DUMP_TAIL_BYTES };
+    this.client.ask(["threaddump"], { seconds, maxBytes: MAX_DUMP_BYTES, kept }, onReply);
   }
 
   /**
@@ -65,13 +73,9 @@ export class AttachedJvm {
 
   /** A dump can be large, so this keeps only its last line, which gives the count. */
   countDeadlocks(seconds: number, onReply: (count: number) => void): void {
-    let tail = "";
-    this.client.stream({
-      words: ["threaddump"],
-      seconds,
-      maxBytes: 8 * MAX_DUMP_BYTES,
-      onData: (bytes) => void (tail = (tail + latin1(bytes.subarray(-64))).slice(-64)),
-      onEnd: () => onReply(Number(tail.match(/\nFound (\d+) deadlocks?\.\n*$/)?.[1] ?? 0)),
+    const limits = { seconds, maxBytes: MAX_DUMP_BYTES, kept: { head: 0, tail: 64 } };
+    this.client.ask(["threaddump"], limits, (text = "") => {
+      onReply(Number(text.trimEnd().match(/\nFound (\d+) deadlocks?\.$/)?.[1] ?? 0));
     });
   }
 
@@ -106,7 +110,7 @@ export class AttachedJvm {
   excuse(mindsDebuggers: boolean): string | undefined {
     const { state } = this.process;
     if (state === "T") return undefined;
-    if (mindsDebuggers && (state === "t" || this.process.threads().has("JDWP Command Re"))) {
+    if (mindsDebuggers && (state === "t" || this.process.threads().has(JDWP_SESSION))) {
       return "a debugger is attached";
     }
     if (!this.#silence) return undefined;

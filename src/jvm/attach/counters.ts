@@ -1,9 +1,9 @@
 // HotSpot's performance counters, which `jstat` reads. The file is the application's to write, so
 // no offset in it is trusted. It is read and not mapped, since a mapped file that shrinks is fatal.
 
-import { readFromStart } from "../../os/effective_user.ts";
 import { statOf } from "../../os/fs/file_system.ts";
 import { close, Open, open } from "../../os/fs/files.ts";
+import { readAt } from "../../os/fs/shared_file.ts";
 import { fromBytes, latin1 } from "../../os/text.ts";
 import type { JvmProcess } from "./jvm_process.ts";
 
@@ -62,8 +62,8 @@ export class CounterFile {
   read(): Counters | undefined {
     if (this.#fd < 0 && !this.#isAbsent) this.#open();
     if (this.#fd < 0) return undefined;
-    const bytes = new Uint8Array(Math.min(statOf(this.#fd)?.size ?? 0, MAX_FILE_BYTES));
-    return parseCounters(bytes.subarray(0, Math.max(0, readFromStart(this.#fd, bytes))));
+    const size = Math.min(statOf(this.#fd)?.size ?? 0, MAX_FILE_BYTES);
+    return parseCounters(readAt(this.#fd, 0, size));
   }
 
   #open(): void {

@@ -6,7 +6,7 @@ import { JvmProcess } from "./jvm_process.ts";
 import type { ThreadDump } from "./thread_dump.ts";
 
 /** A script's passing JVM, such as a health check, does not displace the one that is watched. */
-const SETTLED_SECONDS = 10;
+const SETTLED_SECONDS = 3;
 
 /** The JVMs among `pids`, oldest first. Those in `known` are not examined again. */
 export function jvmsAmong(

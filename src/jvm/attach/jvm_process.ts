@@ -1,15 +1,17 @@
 // What /proc tells about a process that may be a JVM.
 
-import { asEffectiveUser } from "../../os/effective_user.ts";
-import { listFolder } from "../../os/fs/file_system.ts";
+import { listFolder, readLink } from "../../os/fs/file_system.ts";
 import { close, Open, open, read, readSmallFile } from "../../os/fs/files.ts";
 import { processStat } from "../../os/process/process_table.ts";
+import { withEffectiveIds } from "../../os/process/users.ts";
 import { fromBytes } from "../../os/text.ts";
 
 const BLOCK_BYTES = 32768;
 const MAX_BLOCKS = 4096;
 /** The JVM starts its own threads first, so an application's thousands need not be read. */
 const MAX_THREADS = 512;
+/** The java program has loaded its JVM long before this. */
+const LOADING_SECONDS = 3;
 
 /** The counter file, by its path in the JVM's /tmp and its inode. */
 interface MappedFile {
@@ -41,7 +43,7 @@ export class JvmProcess {
 
   /** The words of a line of /proc/PID/status. */
   status(name: string): string[] {
-    const line = readSmallFile(`/proc/${this.pid}/status`)?.split(`\n${name}:`)[1];
+    const line = `\n${readSmallFile(`/proc/${this.pid}/status`)}`.split(`\n${name}:`).at(1);
     return line?.split("\n", 1)[0].trim().split(/\s+/) ?? [];
   }
 
@@ -57,7 +59,7 @@ export class JvmProcess {
   /** Runs `action` with its user's rights, so that nothing it plants can lead root astray. */
   asOwner<T>(action: () => T): T {
     const ids = { uid: this.uid, gid: Number(this.status("Gid")[1]) };
-    return ids.uid >= 0 && ids.gid >= 0 ? asEffectiveUser(ids, action) : action();
+    return ids.uid >= 0 && ids.gid >= 0 ? withEffectiveIds(ids, action) : action();
   }
 
   /** The start of a file that only its user may read. `path` is absolute, or within /proc/PID. */
@@ -106,12 +108,18 @@ export class JvmProcess {
       .map(([name]) => name);
   }
 
-  /** Undefined if it is no JVM, or not yet. The program's name does not matter. */
-  kind(): "HotSpot" | "OpenJ9" | undefined {
-    if ((processStat(this.pid)?.threads ?? 0) < 2) return undefined;
-    if (this.threads().has("VM Thread")) return "HotSpot";
-    if (!this.#mapped(/\/libjvm\.so/, "libjvm")) return undefined;
-    return this.#mapped(/\/libj9/, "libj9") ? "OpenJ9" : "HotSpot";
+  /** Undefined if it is no JVM, or not yet. HotSpot is known under any program's name. */
+  kind(): "HotSpot" | "other" | undefined {
+    if ((processStat(this.pid)?.threads ?? 0) > 1) {
+      if (this.threads().has("VM Thread")) return "HotSpot";
+      // OpenJ9 has a library of this name too.
+      if (this.#mapped(/\/libjvm\.so/, "libjvm")) {
+        return this.#mapped(/\/libj9/, "libj9") ? "other" : "HotSpot";
+      }
+    }
+    const isJava = this.status("Name")[0] === "java" && this.ageSeconds > LOADING_SECONDS &&
+      this.asOwner(() => readLink(`/proc/${this.pid}/exe`))?.endsWith("/java");
+    return isJava ? "other" : undefined;
   }
 
   counterFile(): MappedFile | undefined {

@@ -29,7 +29,10 @@ export class JvmTracker {
   look(pids: readonly number[], commandPid: number | undefined): void {
     const { chain } = this;
     const all = this.all = jvmsAmong(pids, this.all);
-    const main = mainJvm(all, commandPid, chain[0]?.process);
+    const present = chain[0]?.process;
+    // A health check that waits for a hung JVM lasts long, and must not take its place.
+    const isKept = all.includes(present) && chain.at(-1)!.isAwaited;
+    const main = isKept ? present : mainJvm(all, commandPid, present);
     const stale = chain.findIndex(({ process }, i) =>
       i ? !all.includes(process) : process !== main
     );

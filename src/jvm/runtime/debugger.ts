@@ -6,8 +6,8 @@ import { threadNames } from "../../os/process/processes.ts";
 import { type Command, effectiveOptions } from "../command/effective_options.ts";
 
 /** The debug agent's threads, as the kernel shortens their names. */
-const LISTENER = "JDWP Transport";
-const SESSION = "JDWP Command Re";
+export const JDWP_LISTENER = "JDWP Transport";
+export const JDWP_SESSION = "JDWP Command Re";
 
 /** Whether the timeouts should only warn, for the JVM's whole life, as under Tanuki. */
 export function isDebugged({ properties }: Pick<Config, "properties">, command: Command): boolean {
@@ -32,7 +32,7 @@ export function debuggerExcuse(
   isUnheard: boolean,
 ): string | undefined {
   const names = threadNames(pid);
-  if (names.includes(SESSION)) return "a debugger is attached";
-  const waits = isUnheard && names.includes(LISTENER) && suspendsAtStart(command);
+  if (names.includes(JDWP_SESSION)) return "a debugger is attached";
+  const waits = isUnheard && names.includes(JDWP_LISTENER) && suspendsAtStart(command);
   return waits ? "it waits for a debugger" : undefined;
 }

@@ -165,3 +165,10 @@ export function peerHandle(fd: number, pid: number): number {
   libc.getsockopt(fd, SOL_SOCKET, SO_PEERPIDFD, handle, Int32Array.of(handle.byteLength));
   return handle[0] >= 0 ? handle[0] : syscall("pidfd_open", pid);
 }
+
+/** Whether the peer of a Unix socket has yet to read something that we sent. */
+export function hasUnreadOutput(fd: number): boolean {
+  const SIOCOUTQ = 0x5411;
+  const count = new Int32Array(1);
+  return libc.ioctl(fd, SIOCOUTQ, count) === 0 && count[0] > 0;
+}

@@ -148,3 +148,23 @@ export function withFileIds<T>(ids: { uid: number; gid: number }, action: () => 
     syscall("setfsgid", gid);
   }
 }
+
+/**
+ * Runs `action` with other effective ids, or with our own if we may not change them. That lets root
+ * look at and connect to a user's process. The real ids stay, so the user cannot signal us meanwhile.
+ */
+export function withEffectiveIds<T>(ids: { uid: number; gid: number }, action: () => T): T {
+  const UNCHANGED = -1;
+  const [uid, gid] = [libc.geteuid(), libc.getegid()];
+  if (ids.uid === uid && ids.gid === gid) return action();
+  const restoreFlags = rememberProcessFlags();
+  syscall("setresgid", UNCHANGED, ids.gid, UNCHANGED);
+  syscall("setresuid", UNCHANGED, ids.uid, UNCHANGED);
+  try {
+    return action();
+  } finally {
+    must(syscall("setresuid", UNCHANGED, uid, UNCHANGED), "Cannot return to the init's own user");
+    syscall("setresgid", UNCHANGED, gid, UNCHANGED);
+    restoreFlags();
+  }
+}

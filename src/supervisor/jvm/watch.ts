@@ -80,6 +80,7 @@ export class JvmWatch implements JvmAccess, Part {
   }
 
   ping(): void {
+    if (!this.jvm) this.#refresh();
     const { jvm } = this;
     const pong = () => this.#context.dispatch({ type: "pong" });
     if (!jvm) return pong();

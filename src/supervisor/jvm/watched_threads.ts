@@ -17,7 +17,7 @@ export class WatchedThreads {
   #isDumping = false;
   #isChecking = false;
   #failureDumpAt = -Infinity;
-  #reported: { jvm: AttachedJvm; deadlocks: number } | undefined;
+  #reported: { pid: number; deadlocks: number } | undefined;
 
   constructor(context: Context) {
     this.#context = context;
@@ -43,12 +43,13 @@ export class WatchedThreads {
   checkForDeadlock(jvm: AttachedJvm): void {
     if (this.#isChecking) return;
     this.#isChecking = true;
+    const { pid } = jvm.process;
     jvm.countDeadlocks(DUMP_SECONDS, (deadlocks) => {
-      const known = this.#reported?.jvm === jvm ? this.#reported.deadlocks : 0;
+      const known = this.#reported?.pid === pid ? this.#reported.deadlocks : 0;
       if (deadlocks <= known) return void (this.#isChecking = false);
       jvm.threadDump(DUMP_SECONDS, (text) => {
         this.#isChecking = false;
-        if (this.#report(text ?? "")) this.#reported = { jvm, deadlocks };
+        if (this.#report(text ?? "")) this.#reported = { pid, deadlocks };
       });
     });
   }

@@ -110,9 +110,11 @@ testOnce("containers that share /tmp each guard their own JVM of the same pid", 
 testOnce("closed doors give one warning with the remedy, and the command runs", async (box) => {
   const disabled = /DisableAttachMechanism\. Remove that option/;
   box.write("options", "-XX:+DisableAttachMechanism -XX:-UsePerfData");
+  fs.copyFileSync("/bin/sh", box.path("java"));
   const cases = [
     [patient("-XX:+DisableAttachMechanism"), disabled],
     [["java", "@options", ...patient().slice(1)], disabled],
+    [["./java", "-c", "echo serving; while sleep 1; do :; done"], /not HotSpot\. Use --jvm/],
     [patient(), /cannot be written.*tmpfs/, { setUp: "mount -o remount,ro /tmp;" }],
   ];
   await Promise.all(cases.map(async ([command, remedy, options]) => {

@@ -11,6 +11,7 @@ import {
   freezeAndAwaitRestart,
   guarded,
   outerPid,
+  outlastTimeout,
   patient,
   PINGS,
   watch,
@@ -169,6 +170,23 @@ testOnce("a JVM option is an argument of java, and a variable for a script", asy
   await Promise.all([direct.exit(), script.exit()]);
   assert.deepEqual([direct.count("asked = for"), direct.count("Picked up")], [1, 0]);
   assert.equal(script.output, "-Dasked=for\n");
+});
+
+testOnce("the application is watched, and not the JVM that works for it", async (box) => {
+  const init = watch(box, patient("employ=worker", "app"), PINGS);
+  await init.waitFor("serving", 2);
+  await guarded(box, init, /app$/);
+  kill(init.descendants.findLast(({ name }) => name === "java").pid, "STOP");
+  const { restarts, watch: seen } = await outlastTimeout(box, init);
+  assert.deepEqual([restarts, seen.jvm], [0, "Patient employ=worker app"]);
+});
+
+testOnce("a script's JVM in the foreground takes the place of its sidecar", async (box) => {
+  const script = `${line("sidecar")} &\nuntil [ -e go ]; do sleep 0.1; done\n${line("app")}`;
+  const init = watch(box, script);
+  await guarded(box, init, /sidecar/);
+  box.write("go");
+  await guarded(box, init, /app/);
 });
 
 testOnce("a frozen launcher JVM is restarted as well", async (box) => {

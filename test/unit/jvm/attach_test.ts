@@ -1,3 +1,4 @@
+import { Excerpt } from "../../../src/jvm/attach/excerpt.ts";
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { parseCounters } from "../../../src/jvm/attach/counters.ts";
@@ -182,4 +183,15 @@ Deno.test("the diagnosis ranks threads by their recent CPU time, and escapes the
   );
   assert.match(page, /GC pauses: 0% of the time now, 50% since the start/);
   assert.match(page, /Threads: +2: 1 WAITING, 1 BLOCKED\nDeadlocks: 2 threads/);
+});
+
+Deno.test("a dump that is too long to hold keeps its deadlocks", () => {
+  const at = DUMP.indexOf('"VM Thread"');
+  const filler = '"idle" #9 cpu=1ms\n   java.lang.Thread.State: WAITING\n\n'.repeat(5000);
+  const bytes = new TextEncoder().encode(DUMP.slice(0, at) + filler + DUMP.slice(at));
+  const excerpt = new Excerpt({ head: 1000, tail: 1000 });
+  for (let i = 0; i < bytes.length; i += 100) excerpt.add(bytes.subarray(i, i + 100));
+  const { threads, deadlocked } = parseThreadDump(excerpt.text());
+  assert.ok(excerpt.text().length < 2200);
+  assert.deepEqual([threads[0].name, deadlocked.length], ["main", 2]);
 });
