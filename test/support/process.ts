@@ -14,14 +14,53 @@ export function kill(pid, signal) {
   }
 }
 
-export class TestProcess {
+/** Something that prints and ends. A subclass fills in the fields, and adds `signal`. */
+export class Running {
   /** Both streams, in the order of arrival. */
   output = "";
   code = undefined;
+
+  count(pattern) {
+    return typeof pattern === "string"
+      ? this.output.split(pattern).length - 1
+      : this.output.match(new RegExp(pattern, "gm"))?.length ?? 0;
+  }
+
+  /** Fails at once if the process ends without having printed it. */
+  async waitFor(pattern, times = 1) {
+    await this.#wait(() => this.count(pattern) >= times || this.code !== undefined, pattern);
+    if (this.count(pattern) < times) {
+      throw this.#failure(`It exited (${this.code}) before ${pattern}`);
+    }
+  }
+
+  async exit() {
+    await this.#wait(() => this.code !== undefined, "the exit");
+    return this.code;
+  }
+
+  async stop(signal = "TERM") {
+    await this.signal(signal);
+    return this.exit();
+  }
+
+  async #wait(condition, what) {
+    await until(condition, String(what), this.patience).catch((error) =>
+      Promise.reject(this.#failure(error.message))
+    );
+  }
+
+  #failure(message) {
+    return new Error(`${message}. Its output:\n${this.output.slice(-3000)}`);
+  }
+}
+
+export class TestProcess extends Running {
   #chunks = { stdout: [], stderr: [] };
   #pid;
 
   constructor(argv, { pid1 = true, cwd, env, stdin = "ignore" } = {}) {
+    super();
     this.pid1 = pid1;
     const full = pid1 ? [...UNSHARE, ...argv] : argv;
     this.child = spawn(full[0], full.slice(1), { cwd, env, stdio: [stdin, "pipe", "pipe"] });
@@ -66,30 +105,6 @@ export class TestProcess {
     if (this.code === undefined) kill(this.pid, name);
   }
 
-  count(pattern) {
-    return typeof pattern === "string"
-      ? this.output.split(pattern).length - 1
-      : this.output.match(new RegExp(pattern, "gm"))?.length ?? 0;
-  }
-
-  /** Fails at once if the process ends without having printed it. */
-  async waitFor(pattern, times = 1) {
-    await this.#wait(() => this.count(pattern) >= times || this.code !== undefined, pattern);
-    if (this.count(pattern) < times) {
-      throw this.#failure(`It exited (${this.code}) before ${pattern}`);
-    }
-  }
-
-  async exit() {
-    await this.#wait(() => this.code !== undefined, "the exit");
-    return this.code;
-  }
-
-  stop(signal = "TERM") {
-    this.signal(signal);
-    return this.exit();
-  }
-
   /** A command line that runs `argv` in its namespaces, as `docker exec` does. */
   entering(argv) {
     const user = IS_ROOT ? [] : ["-U", "--preserve-credentials"];
@@ -105,15 +120,5 @@ export class TestProcess {
     this.child.stdin?.destroy();
     this.child.stdout.resume();
     await this.closed;
-  }
-
-  async #wait(condition, what) {
-    await until(condition, String(what)).catch((error) =>
-      Promise.reject(this.#failure(error.message))
-    );
-  }
-
-  #failure(message) {
-    return new Error(`${message}. Its output:\n${this.output.slice(-3000)}`);
   }
 }
