@@ -1,6 +1,6 @@
 // Marks the imports and exports in a module's CommonJS, so that they survive minifying and can then
-// be numbered. An import becomes `modules[$IMPORT$("./file.ts")].name`, and an export
-// `exports.$EXPORT$name`.
+// be numbered. An import becomes `$modules[$IMPORT$("./file.ts")].name`, and an export
+// `exports.$EXPORT$name`. The dollar signs keep a variable of the source from hiding one.
 
 import type TypeScript from "typescript";
 
@@ -28,7 +28,7 @@ export function withMarks(ts: typeof TypeScript, commonJs: string): string {
     const holder = node.expression.text;
     const start = holder === "exports"
       ? "exports.$EXPORT$"
-      : specifiers.has(holder) && `modules[$IMPORT$(${specifiers.get(holder)})].`;
+      : specifiers.has(holder) && `$modules[$IMPORT$(${specifiers.get(holder)})].`;
     if (!start) return;
     pieces.push(code.slice(copied, node.getStart(file)), start + node.name.text);
     copied = node.end;
@@ -36,5 +36,5 @@ export function withMarks(ts: typeof TypeScript, commonJs: string): string {
   visit(file);
   // TypeScript calls an import as `(0, module.name)()`, to hide `this`. No export uses its `this`.
   return [...pieces, code.slice(copied)].join("")
-    .replace(/\(0, (modules\[\$IMPORT\$\("[^"]+"\)\]\.\w+)\)/g, "$1");
+    .replace(/\(0, (\$modules\[\$IMPORT\$\("[^"]+"\)\]\.\w+)\)/g, "$1");
 }

@@ -74,7 +74,7 @@ async function scriptFor(path: string, isLoader: boolean): Promise<string> {
     : await transpiled(source, dirname(path) === TABLE);
   // Only names within a function are shortened.
   const script = await minified(
-    isLoader ? `(() => { ${body} })();` : `$MODULE$ = (exports, modules) => { ${body} };`,
+    isLoader ? `(() => { ${body} })();` : `$MODULE$ = (exports, $modules) => { ${body} };`,
   );
   mkdirSync(dirname(kept), { recursive: true });
   writeFileSync(`${kept}.${Deno.pid}`, script);
