@@ -318,6 +318,11 @@ export const JAVA_SECTIONS = {
       type: path,
       doc: "The folder that `train` fills and that launches read.",
     },
+    "wrapper.init.cache.unpack": {
+      forms: OPTIONS,
+      type: boolean,
+      doc: "TRUE has `train` unpack a Spring Boot jar into the cache, and launches run that copy.",
+    },
     "wrapper.init.train.timeout": {
       forms: OPTIONS,
       type: seconds(),

@@ -11,9 +11,13 @@ import { fromBytes } from "../../os/text.ts";
 export const RECORD_NAME = "start-cache.json";
 const MAX_RECORD_BYTES = 1 << 20;
 
+/** Raised when older caches must not be used. Before 2, one could hold machine code. */
+export const FORMAT = 2;
+
 export const ARCHIVE_NAMES = { aot: "start.aot", classes: "start.jsa" } as const;
 
 export interface CacheRecord {
+  format: number;
   /** An AOT cache, or a class-data archive. */
   kind: keyof typeof ARCHIVE_NAMES;
   /** The archive's own {@link stampOf}. */
@@ -24,6 +28,10 @@ export interface CacheRecord {
   launch: string[];
   /** The stamps of the JDK and of the jars, by path. */
   files: Record<string, string>;
+  /** The main class or jar that was trained, which tells a script's JVMs apart. */
+  application?: string;
+  /** The Spring Boot jar that was unpacked, and its copy's path within the cache's folder. */
+  unpacked?: { jar: string; checksum: number; copy: string };
 }
 
 /** Absolute. */
@@ -37,12 +45,17 @@ export function stampOf(path: string): string | undefined {
   return info?.kind === "file" ? `${info.size} ${Math.floor(info.mtimeMs / 1000)}` : undefined;
 }
 
+/** Whether another program builds the java command, so that the init cannot know it beforehand. */
+export function runsScript(config: Config): boolean {
+  return !config.form.fromFile && !runsJavaDirectly(config);
+}
+
 /** What decides which classes a command runs. Its other options and its arguments may change freely. */
 export function launchOf(
   config: Config,
   parts: { options: string[]; classpath: string[] },
 ): string[] {
-  if (config.form.bridgesTypedCommand && !runsJavaDirectly(config)) {
+  if (runsScript(config)) {
     const [script, ...words] = config.invocation.args;
     return [script, ...words.join(" ").match(/(?<![^\s"'])[^\s"']+\.[jw]ar\b/g) ?? []];
   }
@@ -57,7 +70,8 @@ export function readRecord(folder: string): CacheRecord | undefined {
   try {
     const record = JSON.parse(fromBytes(readFile(`${folder}/${RECORD_NAME}`, MAX_RECORD_BYTES)));
     const isWhole = Object.hasOwn(ARCHIVE_NAMES, record.kind) && typeof record.stamp === "string" &&
-      Array.isArray(record.launch) && Object.keys(record.files).length > 0;
+      Array.isArray(record.launch) && Object.keys(record.files).length > 0 &&
+      (!record.unpacked || Object.hasOwn(record.files, record.unpacked.jar));
     return isWhole ? record : undefined;
   } catch {
     return undefined;

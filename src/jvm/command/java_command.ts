@@ -21,6 +21,7 @@ import { checkVersionLimits } from "../runtime/version_limits.ts";
 import { addedOptions } from "./added_options.ts";
 import { expandPaths } from "./classpath.ts";
 import { additionsForJar } from "./jar_app.ts";
+import type { JavaCommandLine } from "./java_command_line.ts";
 import { localeFor } from "./locale.ts";
 import { outputEncoding } from "./output_encoding.ts";
 import { reportExposed, sensitiveAmong } from "./sensitive_words.ts";
@@ -45,8 +46,10 @@ export interface JavaCommand {
 }
 
 /** What a feature may go by in choosing its options: the user's own, and the JVM's number. */
-export interface PlannedLaunch extends Pick<JavaCommand, "options" | "classpath"> {
+export interface PlannedLaunch extends Pick<JavaCommand, "options" | "classpath" | "main"> {
   id: number;
+  /** A feature may add to it, to run another jar or main class than the one that is named. */
+  replacements: Map<string, string>;
 }
 
 /** Gives the options that the init's features need. They go first, so that the user's win. */
@@ -85,24 +88,39 @@ function typedCommand(
   featureOptions: FeatureOptions,
 ): JavaCommand {
   const added = addedOptions(config, problems);
-  const line = typedJava(config, added);
-  const parts = {
-    options: line?.typedOptions ?? added,
-    classpath: line ? line.classpath ?? ["."] : [],
-  };
-  const own = featureOptions({ ...parts, id: facts.id });
+  const typed = typedJava(config, added);
+  const replacements = new Map<string, string>();
+  const own = featureOptions({ ...partsOf(config, typed, added), id: facts.id, replacements });
+  let line = typed;
+  if (typed && replacements.size > 0) {
+    const { invocation } = config;
+    const args = replaced(
+      invocation.args,
+      replacements,
+      invocation.args.length - typed.args.length,
+    );
+    config = { ...config, invocation: { ...invocation, args } };
+    line = typedJava(config, added);
+  }
   return {
     ...config.form.watchesJvm
       ? withJvmOptions(config, [...own, ...added], line !== undefined)
       : bridgeTypedCommand(config, facts, { own, added, line }, problems),
-    ...parts,
-    main: line?.application
-      ? [line.application.name, ...line.args]
-      : line
-      ? []
-      : [...config.invocation.args],
+    ...partsOf(config, line, added),
     channelArguments: [],
   };
+}
+
+/** `line` is undefined for a start script. */
+function partsOf({ invocation }: Config, line: JavaCommandLine | undefined, added: string[]) {
+  if (!line) return { options: added, classpath: [], main: [...invocation.args] };
+  const { typedOptions: options, classpath = ["."], application, args } = line;
+  return { options, classpath, main: application ? [application.name, ...args] : [] };
+}
+
+/** Only the first `count` words are looked at: the rest are the application's own arguments. */
+function replaced(words: readonly string[], by: ReadonlyMap<string, string>, count = Infinity) {
+  return words.map((word, i) => i < count ? by.get(word) ?? word : word);
 }
 
 function configuredCommand(
@@ -116,16 +134,26 @@ function configuredCommand(
     ...addedOptions(config, problems),
     `-Djava.library.path=${libraryPath(config)}`,
   ];
-  const classpath = classpathOf(config, problems);
+  const entries = classpathOf(config, problems);
   const written = applicationArguments(config, problems);
-  const args = written.map(({ text }) => text);
   const hidden = hidesArguments(config, written, problems);
-  const main = [mainClassOf(config, problems), ...hidden ? [] : args];
-  if (main[0] === JAR_APP && args.length > 0) {
-    const additions = additionsForJar(args[0], classpath, config.workingDir);
-    classpath.push(...additions?.classpath ?? []);
+  const named = [mainClassOf(config, problems), ...written.map(({ text }) => text)];
+  if (named[0] === JAR_APP && written.length > 0) {
+    const additions = additionsForJar(named[1], entries, config.workingDir);
+    entries.push(...additions?.classpath ?? []);
     options.push(...additions?.options ?? []);
   }
+  const replacements = new Map<string, string>();
+  const own = featureOptions({
+    options,
+    classpath: entries,
+    main: named,
+    id: facts.id,
+    replacements,
+  });
+  const classpath = replaced(entries, replacements);
+  const [mainClass, ...args] = replaced(named, replacements, hasLauncher(config) ? 2 : 1);
+  const main = [mainClass, ...hidden ? [] : args];
   const bridged = addBridge(config, facts, { options, classpath, main }, problems);
   const fullClasspath = bridged.classpath.join(":");
   const inEnvironment = properties.get("wrapper.java.classpath.use_environment");
@@ -133,7 +161,7 @@ function configuredCommand(
   return {
     argv: [
       javaProgram(config, problems),
-      ...featureOptions({ options, classpath, id: facts.id }),
+      ...own,
       ...options,
       ...inEnvironment ? [] : ["-classpath", fullClasspath],
       ...hidden && !bridged.options.includes(HIDDEN_ARGUMENTS) ? [HIDDEN_ARGUMENTS] : [],

@@ -17,6 +17,8 @@ const MAX_ENTRY_BYTES = 1 << 20;
 export interface Jar {
   has(name: string): boolean;
   read(name: string): Uint8Array | undefined;
+  /** It changes with any entry, since the directory that it covers has the CRC of each. */
+  checksum(): number;
 }
 
 /** Undefined if `path` is no jar or a damaged one, which the JVM skips as well. */
@@ -29,6 +31,7 @@ export function withJar<T>(path: string, use: (jar: Jar) => T): T | undefined {
     return directory && use({
       has: (name) => findHeader(fd, directory, name) !== undefined,
       read: (name) => readEntry(fd, directory, name),
+      checksum: () => checksumOf(fd, directory),
     });
   } catch {
     return undefined;
@@ -90,6 +93,18 @@ function findHeader(fd: number, { start, end }: Directory, name: string): Uint8A
       if (longAt(header, 0) === 0x02014b50 && shortAt(header, 28) === needle.length) return header;
     }
   }
+}
+
+function checksumOf(fd: number, { start, end }: Directory): number {
+  let sum = 0;
+  for (let from = start; from < end; from += BLOCK_BYTES) {
+    const block = readAt(fd, from, Math.min(end - from, BLOCK_BYTES));
+    const words = new Int32Array(Math.ceil(block.length / 4));
+    new Uint8Array(words.buffer).set(block);
+    // The rotation lets a change in a word's high bits reach the low ones.
+    for (const word of words) sum = Math.imul((sum << 5 | sum >>> 27) ^ word, 0x9e3779b1);
+  }
+  return sum;
 }
 
 function readEntry(fd: number, directory: Directory, name: string): Uint8Array | undefined {

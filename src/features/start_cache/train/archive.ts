@@ -1,98 +1,115 @@
-// The three ways in which a JDK makes a start cache, and what a training run tells about its classes.
+// The JVMs that `train` starts after the run: one that archives a list of classes, and one that
+// proves that a launch will take the archive.
 
 import type { Config } from "../../../config/config.ts";
 import { runToEnd } from "../../../config/process/run_to_end.ts";
-import { effectiveOptions } from "../../../jvm/command/effective_options.ts";
-import type { JavaCommand } from "../../../jvm/command/java_command.ts";
-import type { JavaRuntime } from "../../../jvm/runtime/java_runtime.ts";
-import { pathOfUrl } from "../../../jvm/runtime/manifest_class_path.ts";
-import { asOwnerOf } from "../../../os/fs/file_rights.ts";
-import { listFolder, stat } from "../../../os/fs/file_system.ts";
-import { readSmallFile, writeNewFile } from "../../../os/fs/files.ts";
-import { ARCHIVE_NAMES } from "../cache_record.ts";
-import { classFolderOf } from "./class_folders.ts";
-import type { ObservedLaunch } from "./training_run.ts";
+import { modulePathIn } from "../../../jvm/command/effective_options.ts";
+import { stat, statOf } from "../../../os/fs/file_system.ts";
+import { close, writeNewFile } from "../../../os/fs/files.ts";
+import { memoryFile } from "../../../os/fs/memory_file.ts";
+import { readAt } from "../../../os/fs/shared_file.ts";
+import { SystemError } from "../../../os/libc.ts";
+import { fromBytes } from "../../../os/text.ts";
+import { ARCHIVE_NAMES, type CacheRecord } from "../cache_record.ts";
+import type { ObservedJvm } from "../observed_jvm.ts";
+import { readingOption } from "../options.ts";
+import { classFolderOf, classpathOf, isModuleFolder } from "./class_folders.ts";
+import type { Recording } from "./recording.ts";
 
-export const FIRST_WITH_ARCHIVES = 11;
-const FIRST_WITH_DYNAMIC_ARCHIVES = 13;
-const FIRST_WITH_AOT_OUTPUT = 25;
-
-const JVM_LIST = "listed.txt";
-const OWN_LIST = "logged.txt";
+const MAX_OUTPUT_BYTES = 16 << 10;
 
 /** The options that an archive must have been made with. */
 const SHAPING_OPTION =
-  /^-(Xmx|Xbootclasspath\/a:|XX:(MaxRAM|MaxHeapSize|[+-]Use(ZGC|Compressed|CompactObjectHeaders)))/;
+  /^-(Xmx|Xbootclasspath\/a:|XX:(MaxRAM|MaxHeapSize|ObjectAlignment|[+-]Use(ZGC|Compressed|CompactObjectHeaders)|.UnlockExperimental))/;
+/** These have no bearing on the check. A property may be a secret, which a command line would show. */
+const NEEDLESS_OPTION =
+  /^-(D(?!com\.sun\.management|java\.system\.class\.loader|jdk\.module)|XX:VMOptionsFile|-class-path=)/;
+const CLASSPATH_OPTION = /^(-cp|-classpath|--class-path)$/;
 
-/** The options of the training run. Where its JVM can write the archive as it exits, they ask for that. */
-export function trainingOptions(
-  config: Config,
-  command: JavaCommand,
-  { version, home }: JavaRuntime,
-  draft: string,
-): string[] {
-  // The pid is in the name because a script, or the JVM itself, may start further JVMs.
-  const log = `-Xlog:class+load=info:file="${draft}/loaded-%p.log":none:filecount=0`;
-  const listing = [log, `-XX:DumpLoadedClassList=${draft}/${JVM_LIST}`];
-  const major = version!.parts[0];
-  if (command.classpath.some((entry) => classFolderOf(entry, config.workingDir))) return listing;
-  // The JVM warns of each class that it leaves out, which nobody can act on.
-  if (major >= FIRST_WITH_AOT_OUTPUT) {
-    return [log, `-XX:AOTCacheOutput=${draft}/${ARCHIVE_NAMES.aot}`, "-Xlog:cds*=error,aot*=error"];
-  }
-  const hasAgent = effectiveOptions(command).some((option) =>
-    /^-(javaagent|agentlib|agentpath)/.test(option)
-  );
-  const hasBaseArchive = home !== undefined && stat(`${home}/lib/server/classes.jsa`) !== undefined;
-  if (major < FIRST_WITH_DYNAMIC_ARCHIVES || hasAgent || !hasBaseArchive) return listing;
-  return [log, `-XX:ArchiveClassesAtExit=${draft}/${ARCHIVE_NAMES.classes}`, "-Xlog:cds*=error"];
-}
-
-export function asksForAot(option: string): boolean {
-  return option.startsWith("-XX:AOTCacheOutput=");
-}
-
-/** The classes that the run loaded, and the files that they came from. */
-export function readLoaded(draft: string): { classes: string[]; sources: string[] } {
-  const logs = listFolder(draft).filter((name) => name.startsWith("loaded-"));
-  const read = (path: string) => asOwnerOf(path, () => readSmallFile(path)) ?? "";
-  const text = logs.map((name) => read(`${draft}/${name}`)).join("\n");
-  // Classes that are made at run time have a slash or two dollar signs in their names.
-  const classes = (text.match(/^[^\s/]+(?= source: )/gm) ?? []).filter((name) =>
-    !name.includes("$$")
-  );
-  const sources = new Set(text.match(/(?<= source: (file:)?)\/.*/g));
-  return { classes: [...new Set(classes)], sources: [...sources].map(pathOfUrl) };
-}
-
-/** Has a second JVM archive the listed classes. Returns whether it did. Throws a `SystemError`. */
-export function dumpClasses(
-  config: Config,
-  { program }: JavaRuntime,
-  { options, classpath, folder = config.workingDir }: ObservedLaunch,
-  classes: readonly string[],
-  draft: string,
-): boolean {
-  writeNewFile(`${draft}/${OWN_LIST}`, classes.join("\n").replaceAll(".", "/") + "\n");
-  const entries = classpath.split(":");
-  const firstFolder = entries.findIndex((entry) => classFolderOf(entry, folder));
-  const jars = firstFolder < 0 ? entries : entries.slice(0, firstFolder);
-  const argv = [
-    program,
-    ...options.filter((option) => SHAPING_OPTION.test(option)),
-    "-Xshare:dump",
-    "-Xlog:cds*=error",
-    `-XX:SharedArchiveFile=${draft}/${ARCHIVE_NAMES.classes}`,
-    ...jars.length > 0 ? ["-cp", jars.join(":")] : [],
-  ];
-  // The options in these are among the sighted ones, and an agent would spoil the dump.
+/** Runs one of `train`'s own JVMs. Returns its exit code. Throws a `SystemError`. */
+export function runJava(config: Config, argv: string[], cwd: string, output?: number) {
+  // What these held is among the observed options, and an agent would spoil a dump.
   const environment = config.environment.filter((entry) =>
     !/^(JAVA_TOOL_OPTIONS|JDK_JAVA_OPTIONS|_JAVA_OPTIONS|CLASSPATH)=/.test(entry)
   );
   const seconds = config.properties.get("wrapper.init.train.timeout");
-  // The JVM's own list also covers lambdas, but a second JVM of the same run may have spoiled it.
-  return [JVM_LIST, OWN_LIST].filter((list) => stat(`${draft}/${list}`)).some((list) => {
-    const whole = [...argv, `-XX:SharedClassListFile=${draft}/${list}`];
-    return runToEnd(config, { argv: whole, environment, cwd: folder }, seconds) === 0;
-  });
+  return runToEnd(
+    config,
+    { argv, environment, cwd, streams: [undefined, output, output] },
+    seconds,
+  );
+}
+
+/** Archives the classes that `jvm` loaded. Returns whether that worked. */
+export function dumpClasses(
+  config: Config,
+  { program, folder, line }: ObservedJvm,
+  { classes, list }: Recording,
+  draft: string,
+): boolean {
+  const ownList = `${draft}/logged.list`;
+  writeNewFile(ownList, classes.join("\n").replaceAll(".", "/") + "\n", 0o644);
+  const entries = classpathOf(line);
+  // A descriptor's path, which the bridge's jar may have, means nothing to another process.
+  const end = entries.findIndex((entry) =>
+    entry.startsWith("/proc/") || classFolderOf(entry, folder)
+  );
+  const jars = end < 0 ? entries : entries.slice(0, end);
+  const modules = modulePathIn(line.options);
+  const hasModuleJars = modules.length > 0 &&
+    !modules.some((entry) => isModuleFolder(entry, folder));
+  const argv = [
+    program,
+    ...line.options.filter((option) => SHAPING_OPTION.test(option)),
+    "-Xshare:dump",
+    "-Xlog:cds*=error",
+    readingOption("classes", draft),
+    ...jars.length > 0 ? ["-cp", jars.join(":")] : [],
+    ...hasModuleJars ? ["-p", modules.join(":"), "--add-modules=ALL-MODULE-PATH"] : [],
+  ];
+  // The JVM's own list also covers lambdas, but it may be cut short or name files that are gone.
+  return [list, ownList].filter((path) => stat(path)).some((path) =>
+    runJava(config, [...argv, `-XX:SharedClassListFile=${path}`], folder) === 0
+  ) && stat(`${draft}/${ARCHIVE_NAMES.classes}`) !== undefined;
+}
+
+/**
+ * Starts a JVM as `jvm` was started, but with the draft's archive, and has it exit before any agent
+ * or class of the application's runs. Returns its reason if it refuses the archive.
+ */
+export function refusalOf(
+  config: Config,
+  { program, folder, line }: ObservedJvm,
+  kind: CacheRecord["kind"],
+  draft: string,
+): string | undefined {
+  const { options, application } = line;
+  const argv = [
+    program,
+    readingOption(kind, draft),
+    ...options.filter((option, i) =>
+      !NEEDLESS_OPTION.test(option) &&
+      ![option, options[i - 1]].some((o) => CLASSPATH_OPTION.test(o))
+    ),
+    kind === "aot" ? "-XX:AOTMode=on" : "-Xshare:on",
+    "-XX:+VerifySharedSpaces",
+    "-XX:+PrintSharedArchiveAndExit",
+    ...classpathOf(line).length > 0 ? ["-cp", classpathOf(line).join(":")] : [],
+    ...application?.kind === "module" ? ["--dry-run", "-m", application.name] : ["-version"],
+  ];
+  const fd = memoryFile("cache-check", new Uint8Array(0));
+  if (fd < 0) throw new SystemError("Cannot create a file in memory", fd);
+  try {
+    const code = runJava(config, argv, folder, fd);
+    const textAt = (start: number) => fromBytes(readAt(fd, Math.max(0, start), MAX_OUTPUT_BYTES));
+    const ending = textAt(statOf(fd)!.size - MAX_OUTPUT_BYTES);
+    if (code === 0 && ending.includes("archive is valid")) return undefined;
+    const reasons = textAt(0).split("\n").filter((text) =>
+      /mismatch|cannot|unable|disabled|differ|incompatible|not /i.test(text)
+    );
+    const reason = reasons.slice(0, 2).map((text) => text.replace(/^(\[[^\]]*\])+ /, "")).join(" ");
+    return config.masker.text(reason) || `it exited with code ${code}`;
+  } finally {
+    close(fd);
+  }
 }

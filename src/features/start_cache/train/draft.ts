@@ -5,7 +5,7 @@ import type { Config } from "../../../config/config.ts";
 import { childUser } from "../../../config/process/user.ts";
 import { setMode, setTimes } from "../../../os/fs/descriptors.ts";
 import { asOwnerOf, shareFolder } from "../../../os/fs/file_rights.ts";
-import { listFolder } from "../../../os/fs/file_system.ts";
+import { linkStat, listFolder } from "../../../os/fs/file_system.ts";
 import { close, Open, withUmask, writeAll } from "../../../os/fs/files.ts";
 import { dirname } from "../../../os/fs/paths.ts";
 import {
@@ -36,9 +36,12 @@ function withOpen(path: string, flags: number, action: (fd: number) => void): vo
   }
 }
 
-/** A new folder in `folder`, in which the JVM's user can write. */
-export function makeDraft(config: Config, folder: string): string {
-  const draft = `${folder}/draft-${randomHex(6)}`;
+/**
+ * A new folder in `folder`, in which the JVM's user can write. One for an unpacked jar is never
+ * moved, because the archive records the paths of the jars.
+ */
+export function makeDraft(config: Config, folder: string, use: "draft" | "unpacked"): string {
+  const draft = `${folder}/${use}-${randomHex(6)}`;
   const user = childUser(config);
   // Whatever the umask, that user must be able to reach the cache.
   const made = withUmask(user && 0o022, () => makeFoldersSafely(draft));
@@ -53,8 +56,25 @@ export function makeDraft(config: Config, folder: string): string {
 }
 
 export function discardDraft(draft: string): void {
-  for (const name of listFolder(draft)) removeSafely(`${draft}/${name}`);
+  if (linkStat(draft)?.kind === "folder") {
+    asOwnerOf(draft, () => listFolder(draft).forEach((name) => discardDraft(`${draft}/${name}`)));
+  }
   removeSafely(draft);
+}
+
+/** Lets every user read what is in a folder, since the image may be run by any. */
+export function openToAll(path: string): void {
+  const kind = linkStat(path)?.kind;
+  if (kind !== "folder" && kind !== "file") return;
+  asOwnerOf(path, () => {
+    withOpen(path, Open.READ, (fd) => setMode(fd, kind === "folder" ? 0o755 : 0o444));
+    for (const name of listFolder(path)) openToAll(`${path}/${name}`);
+  });
+}
+
+/** Gives the archive that the run wrote its final name, within the draft. */
+export function nameArchive(path: string, kind: CacheRecord["kind"]): void {
+  checked(renameSafely(path, `${dirname(path)}/${ARCHIVE_NAMES[kind]}`), `rename ${path}`);
 }
 
 /** Moves the draft's archive up into the cache's folder, with its record. Returns its new path. */
@@ -81,6 +101,10 @@ export function publish(draft: string, record: Omit<CacheRecord, "stamp">): stri
   }
   for (const file of [name, RECORD_NAME]) {
     checked(renameSafely(`${draft}/${file}`, `${folder}/${file}`), `write ${folder}/${file}`);
+  }
+  for (const old of listFolder(folder)) {
+    const isInUse = record.unpacked?.copy.startsWith(`${old}/`);
+    if (/^unpacked-[\da-f]{12}$/.test(old) && !isInUse) discardDraft(`${folder}/${old}`);
   }
   return `${folder}/${name}`;
 }

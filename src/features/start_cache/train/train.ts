@@ -1,34 +1,40 @@
 // `wrapper-init train`: runs the application until it is ready, and writes a start cache from that run.
 
 import type { Config } from "../../../config/config.ts";
-import { loadConfig } from "../../../config/load.ts";
-import { formatProblem, Problems, UsageError } from "../../../config/problem.ts";
-import { effectiveOptions } from "../../../jvm/command/effective_options.ts";
+import { Problems, UsageError } from "../../../config/problem.ts";
+import { usesBuiltInBridge } from "../../../jvm/bridge/command.ts";
+import { BridgeJar } from "../../../jvm/bridge/jar.ts";
+import { modulePathIn } from "../../../jvm/command/effective_options.ts";
 import {
   buildJavaCommand,
-  type JavaCommand,
   NO_LAUNCH,
+  type PlannedLaunch,
 } from "../../../jvm/command/java_command.ts";
-import { type JavaRuntime, javaRuntime } from "../../../jvm/runtime/java_runtime.ts";
-import { queryVersionNow } from "../../../jvm/runtime/version_query.ts";
+import { parseJavaCommandLine } from "../../../jvm/command/java_command_line.ts";
+import { withFileRights } from "../../../os/fs/file_rights.ts";
 import { stat } from "../../../os/fs/file_system.ts";
 import { writeAll } from "../../../os/fs/files.ts";
-import { resolve } from "../../../os/fs/paths.ts";
+import { dirname, resolve } from "../../../os/fs/paths.ts";
 import { printable } from "../../../os/text.ts";
 import type { Feature } from "../../../supervisor/feature.ts";
 import { VERSION } from "../../../version.ts";
-import { ARCHIVE_NAMES, cacheFolder, launchOf, stampOf } from "../cache_record.ts";
-import { RIVAL_OPTION } from "../launch.ts";
 import {
-  asksForAot,
-  dumpClasses,
-  FIRST_WITH_ARCHIVES,
-  readLoaded,
-  trainingOptions,
-} from "./archive.ts";
-import { adviceOnFolders } from "./class_folders.ts";
-import { discardDraft, makeDraft, publish, TrainingError } from "./draft.ts";
+  cacheFolder,
+  type CacheRecord,
+  FORMAT,
+  launchOf,
+  runsScript,
+  stampOf,
+} from "../cache_record.ts";
+import type { ObservedJvm } from "../observed_jvm.ts";
+import { RIVAL_OPTION, runCopy } from "../options.ts";
+import { dumpClasses, refusalOf } from "./archive.ts";
+import { adviceOnFolders, classpathOf, firstClassFolder, pathsOf } from "./class_folders.ts";
+import { discardDraft, makeDraft, nameArchive, publish, TrainingError } from "./draft.ts";
+import { forTraining, type Plan, planFor, refuseRival } from "./plan.ts";
+import { asksForAot, readRecording, type Recording, recordingOptions } from "./recording.ts";
 import { TrainingRun } from "./training_run.ts";
+import { adviceOnUnpacking, unpack } from "./unpack.ts";
 
 /** Where the bridge's jar is when the executable cannot serve. It is there only during a run. */
 const BRIDGE_STAND_IN = /^\/proc\/|\/wrapper-init-\d[\w-]*\/wrapper\.jar$/;
@@ -36,26 +42,33 @@ const BRIDGE_STAND_IN = /^\/proc\/|\/wrapper-init-\d[\w-]*\/wrapper\.jar$/;
 /** Runs the init to its end with one more feature, and returns the exit code. */
 type Supervise = (config: Config, extra: Feature) => number;
 
-/** What is known before the run. */
-interface Plan {
-  config: Config;
-  command: JavaCommand;
-  runtime: JavaRuntime;
-}
-
 /** Returns the exit code. `config` must have no errors. */
 export function train(config: Config, supervise: Supervise): number {
-  if (!config.form.buildsJavaCommand) {
-    throw new UsageError("train needs a configuration file, or --jvm");
+  if (!config.form.expectsJvm) {
+    throw new UsageError("train needs a configuration file, or --jvm, or --watch");
   }
   if (!config.properties.get("wrapper.init.cache")) {
     throw new UsageError("train needs the cache's folder. Add wrapper.init.cache=FOLDER");
   }
-  let draft: string | undefined;
+  const drafts: string[] = [];
+  const bridge = new BridgeJar();
   try {
     const plan = planFor(config);
-    draft = makeDraft(config, cacheFolder(config));
-    const archive = makeCache(plan, supervise, draft);
+    const { bootJar, runtime } = plan;
+    let copy: string | undefined;
+    drafts.push(makeDraft(config, cacheFolder(config), "draft"));
+    if (bootJar?.hasTool && config.properties.get("wrapper.init.cache.unpack")) {
+      drafts.push(makeDraft(config, cacheFolder(config), "unpacked"));
+      copy = unpack(config, runtime.program, bootJar, drafts[1]);
+    }
+    // A copy of the bridge's jar must outlast the run, for the check.
+    const bridgeJar = config.form.buildsJavaCommand && usesBuiltInBridge(config)
+      ? bridge.locate(config.variables.get("TMPDIR"), (fd) => fd)
+      : "";
+    const record = makeCache(plan, supervise, { draft: drafts[0], copy, bridgeJar });
+    const archive = publish(drafts[0], record);
+    drafts.length = 1;
+    advise(adviceOnUnpacking(config, bootJar));
     say(1, `wrote the start cache ${archive} (${Math.ceil(stat(archive)!.size / 2 ** 20)} MB)`);
     return 0;
   } catch (error) {
@@ -63,7 +76,8 @@ export function train(config: Config, supervise: Supervise): number {
     say(2, `no start cache was written: ${error.message}`);
     return 1;
   } finally {
-    if (draft) discardDraft(draft);
+    bridge.release();
+    drafts.forEach(discardDraft);
   }
 }
 
@@ -71,97 +85,135 @@ function say(fd: number, text: string): void {
   writeAll(fd, `wrapper-init: ${printable(text).replace(/\.?$/, ".")}\n`);
 }
 
-function planFor(config: Config): Plan {
-  queryVersionNow(config);
-  const problems = new Problems();
-  const command = buildJavaCommand(forTraining(config, []), NO_LAUNCH, problems);
-  const [error] = problems.list("error");
-  if (error) throw new TrainingError(formatProblem(error));
-  const runtime = javaRuntime(config);
-  if (!runtime?.version) {
-    throw new TrainingError(
-      "cannot tell which Java runs. Name its program in wrapper.java.command",
-    );
-  }
-  if (runtime.version.parts[0] < FIRST_WITH_ARCHIVES) {
-    throw new TrainingError(
-      `Java ${runtime.version.text} has none. Use Java ${FIRST_WITH_ARCHIVES} or later`,
-    );
-  }
-  const rival = effectiveOptions(command).find((option) => RIVAL_OPTION.test(option));
-  if (rival) throw new TrainingError(`it cannot go with ${rival}. Remove that option`);
-  if (/[:"%]/.test(cacheFolder(config))) {
-    throw new TrainingError(
-      "the JVM misreads ':', '\"' and '%' in its path. Choose another folder",
-    );
-  }
-  return { config, command, runtime };
+function advise(advice: string | undefined): void {
+  if (advice) say(2, advice);
 }
 
-/** One run, with no delay before it or after it, and with time to write the cache. */
-function forTraining({ invocation, properties }: Config, options: string[]): Config {
-  const seconds = properties.get("wrapper.init.train.timeout");
-  const settings = Object.entries({
-    "disable_restarts": "TRUE",
-    "pause_on_startup": "FALSE",
-    "startup.delay.console": 0,
-    "init.stop_delay": 0,
-    "init.stop_deadline": 0,
-    "shutdown.timeout": seconds,
-    "jvm_exit.timeout": seconds,
-  }).map(([name, value]) => `wrapper.${name}=${value}`);
-  const overrides = [...invocation.overrides, ...settings];
-  return loadConfig({ ...invocation, overrides, trainingOptions: options });
-}
+/** `copy` is the unpacked jar, if there is one. */
+function makeCache(
+  plan: Plan,
+  supervise: Supervise,
+  { draft, copy, bridgeJar }: { draft: string; copy: string | undefined; bridgeJar: string },
+): Omit<CacheRecord, "stamp"> {
+  const { config, command, runtime, bootJar } = plan;
+  const jvmOptions = (_: Config, launch: PlannedLaunch): string[] => {
+    if (copy) runCopy(launch, bootJar, copy);
+    return [];
+  };
+  const launch = withFileRights(
+    config.guard?.user,
+    () =>
+      buildJavaCommand(
+        config,
+        { ...NO_LAUNCH, bridgeJar },
+        new Problems(),
+        (planned) => jvmOptions(config, planned),
+      ),
+  );
+  const argv = runsScript(config) ? launch.argv : launch.argv.with(0, "java");
+  const line = parseJavaCommandLine({ ...launch, argv }, config.workingDir);
+  const options = recordingOptions(config, line, runtime, draft, launch.classpath.includes(copy!));
 
-function makeCache(plan: Plan, supervise: Supervise, draft: string): string {
-  const { config, command, runtime } = plan;
   const begunAt = Date.now();
-  const training = new TrainingRun();
-  const options = trainingOptions(config, command, runtime, draft);
-  const code = supervise(forTraining(config, options), { start: (host) => training.watch(host) });
-  if (training.failure) throw new TrainingError(training.failure);
-  if (training.wasKilled) throw new TrainingError("the JVM had to be killed. See the lines above");
-  // An application that does its work and exits has shown its start just as well.
-  if (code !== 0 && !training.wasReady) {
-    const folder = options.some(asksForAot) && training.classFolder(config.workingDir);
-    throw new TrainingError(
-      folder
-        ? `the JVM exited with code ${code}, as it does when it is to write an AOT cache with a ` +
-          `folder, ${folder}, on the classpath. Pack that into a jar, or name java itself after '--'`
-        : `the application exited with code ${code} before it was ready`,
-    );
-  }
-  const { classes, sources } = readLoaded(draft);
-  const has = (name: string) => Boolean(stat(`${draft}/${name}`)?.size);
-  const kind = has(ARCHIVE_NAMES.aot) ? "aot" : "classes";
-  if (!has(ARCHIVE_NAMES[kind])) {
-    if (classes.length === 0) {
-      throw new TrainingError("the command ran no JVM with the init's options");
-    }
-    const observed = training.observed ??
-      { options: command.options, classpath: command.classpath.join(":"), folder: undefined };
-    const advice = adviceOnFolders(observed.classpath, observed.folder ?? config.workingDir);
-    if (advice) say(2, advice);
-    if (!dumpClasses(config, runtime, observed, classes, draft)) {
-      throw new TrainingError("the JVM could not make the archive. See the lines above");
-    }
-  }
-  return publish(draft, {
+  const training = new TrainingRun(draft);
+  const code = supervise(forTraining(config, options), {
+    jvmOptions,
+    start: (host) => training.watch(host),
+  });
+  const { pid, observed } = training.jvm ?? {};
+  // Without the run's own options, it is the JVM that a launch starts.
+  const jvm = observed
+    ? { ...observed, line: { ...observed.line, options: without(options, observed.line.options) } }
+    : { program: runtime.program, folder: config.workingDir, line };
+  refuseFailedRun(training, code, options.some(asksForAot) ? jvm : undefined);
+  if (pid === undefined) throw new TrainingError("the command ran no JVM with the init's options");
+  refuseRival(jvm.line.options.find((option) => RIVAL_OPTION.test(option)));
+
+  const recording = readRecording(draft, pid);
+  const kind = provenArchive(config, jvm, recording, draft);
+  advise(adviceOnHeap(jvm, recording));
+  return {
+    format: FORMAT,
     kind,
     init: VERSION,
     launch: launchOf(config, command),
-    files: stampsOf(plan, sources, begunAt),
-  });
+    files: stampsOf(plan, jvm, recording, copy, begunAt),
+    application: jvm.line.application?.name,
+    unpacked: copy === undefined ? undefined : {
+      jar: bootJar!.path,
+      checksum: bootJar!.checksum,
+      copy: copy.slice(dirname(draft).length + 1),
+    },
+  };
 }
 
-function stampsOf({ config, command, runtime }: Plan, sources: string[], begunAt: number) {
-  const named = launchOf(config, command).map((entry) => resolve(config.workingDir, entry));
-  // What the run itself unpacked may be gone, or new, at the next launch.
-  const lasting = sources.filter((path) =>
-    !BRIDGE_STAND_IN.test(path) && (stat(path)?.mtimeMs ?? 0) < begunAt
+/** Takes out the first of each, so that the same option stays if the user gave it too. */
+function without(added: readonly string[], options: readonly string[]): string[] {
+  return options.filter((option, i) => !added.includes(option) || options.indexOf(option) < i);
+}
+
+function refuseFailedRun(training: TrainingRun, code: number, aotWriter?: ObservedJvm): void {
+  if (training.failure) throw new TrainingError(training.failure);
+  if (training.wasKilled) throw new TrainingError("the JVM had to be killed. See the lines above");
+  // An application that does its work and exits has shown its start just as well.
+  if (code === 0 || training.wasReady || training.endedWell) return;
+  const folder = aotWriter && firstClassFolder(aotWriter)?.folder;
+  throw new TrainingError(
+    folder
+      ? `the JVM exited with code ${code}, as it does when it is to write an AOT cache with a ` +
+        `folder, ${folder}, on the classpath. Pack that into a jar, or name java itself after '--'`
+      : `the application exited with code ${code} before it was ready`,
   );
-  const paths = [runtime.program, `${runtime.home}/lib/modules`, ...named, ...lasting];
+}
+
+/** Leaves in the draft an archive that a launch takes: the run's own, or else one of its list. */
+function provenArchive(config: Config, jvm: ObservedJvm, recording: Recording, draft: string) {
+  const { archive } = recording;
+  if (archive) {
+    nameArchive(archive.path, archive.kind);
+    const refusal = refusalOf(config, jvm, archive.kind, draft);
+    if (!refusal) return archive.kind;
+    advise(`a launch would refuse the run's own archive (${refusal}), so a simpler one is made`);
+  }
+  advise(adviceOnFolders(jvm));
+  if (!dumpClasses(config, jvm, recording, draft)) {
+    throw new TrainingError("the JVM could not make the archive. See the lines above");
+  }
+  const refusal = refusalOf(config, jvm, "classes", draft);
+  if (!refusal) return "classes";
+  throw new TrainingError(
+    `a launch would refuse it (${refusal}). Change the JVM's options, or do without a cache`,
+  );
+}
+
+/** A heap that is a share of the memory can be far larger where an image is built than where it runs. */
+function adviceOnHeap({ line }: ObservedJvm, { hasCompressedPointers }: Recording) {
+  const isChosen = line.options.some((option) => /^-XX:(\+UseZGC|-UseCompressedOops)/.test(option));
+  if (hasCompressedPointers || isChosen) return undefined;
+  return "the heap is 32 GB or more here, so a launch with a smaller one will refuse the cache. " +
+    "For such launches, give train a smaller -Xmx";
+}
+
+function stampsOf(
+  { config, command, runtime, bootJar }: Plan,
+  { program, folder, line }: ObservedJvm,
+  { sources }: Recording,
+  copy: string | undefined,
+  begunAt: number,
+): Record<string, string> {
+  const entries = [...classpathOf(line), ...modulePathIn(line.options)];
+  // What the run itself unpacked may be gone, or new, at the next launch.
+  const lasting = [...sources, ...entries.flatMap((entry) => pathsOf(entry, folder))].filter((
+    path,
+  ) => !BRIDGE_STAND_IN.test(path) && (stat(path)?.mtimeMs ?? 0) < begunAt);
+  const paths = [
+    runtime.program,
+    program,
+    `${runtime.home}/lib/modules`,
+    ...launchOf(config, command).map((entry) => resolve(config.workingDir, entry)),
+    ...copy ? [bootJar!.path, copy, ...pathsOf(copy, folder)] : [],
+    ...lasting,
+  ];
   const files: Record<string, string> = {};
   for (const path of paths) {
     const stamp = stampOf(path);
