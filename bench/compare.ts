@@ -8,7 +8,6 @@ interface Measure {
   title: string;
   /** The init that wrapper-init's figure is divided by. */
   beside?: Init;
-  target?: string;
 }
 
 interface Experiment {
@@ -19,64 +18,79 @@ interface Experiment {
   measures: Record<string, Measure>;
 }
 
-export const EXPERIMENTS: Record<string, Experiment> = {
+export const EXPERIMENTS: Record<string, Experiment | Experiment[]> = {
   size: {
-    runs: { "wrapper-init": 1, "Bun build": 1, "Tanuki": 1, "tini": 1 },
+    runs: { "wrapper-init": 1, "Tanuki": 1, "tini": 1 },
     sample: samples.size,
-    measures: { size: { title: "File (MB)", target: "≤ 2 MB" } },
+    measures: { size: { title: "File (MB)" } },
   },
   launch: {
-    runs: { "wrapper-init": 7, "deno run": 1, "Bun build": 1, "Tanuki": 1, "tini": 7 },
+    runs: { "wrapper-init": 7, "deno run": 1, "Tanuki": 1, "tini": 7 },
     sample: samples.launchAndTerm,
     measures: {
-      launch: { title: "Launch to first line (ms)", beside: "tini", target: "≤ 1.2" },
-      term: { title: "TERM to exit (ms)", beside: "tini", target: "≤ 1.5" },
+      launch: { title: "Launch to first line (ms)", beside: "tini" },
+      term: { title: "TERM to exit (ms)", beside: "tini" },
     },
   },
   jar: {
     runs: { "wrapper-init": 7, "tini": 7 },
     sample: samples.launchFromJar,
     measures: {
-      launch: { title: "The same launch from a jar (ms)", beside: "tini", target: "≤ 1.2" },
+      launch: { title: "The same launch from a jar (ms)", beside: "tini" },
     },
   },
   true: {
-    runs: { "wrapper-init": 3, "Bun build": 1, "tini": 3 },
+    runs: { "wrapper-init": 3, "tini": 3 },
     sample: samples.trivial,
     measures: {
-      truePid1: { title: "`-- true` in a new namespace (ms)", beside: "tini", target: "≤ 2" },
-      trueAlone: { title: "`-- true` alone (ms)", beside: "tini", target: "≤ 2" },
+      truePid1: { title: "`-- true` in a new namespace (ms)", beside: "tini" },
+      trueAlone: { title: "`-- true` alone (ms)", beside: "tini" },
     },
   },
   idle: {
     runs: { "wrapper-init": 1, "Tanuki": 1, "tini": 1 },
     sample: samples.idle,
     measures: {
-      stop: { title: "STOP written to exit (ms)", beside: "Tanuki", target: "≤ 0.02" },
-      ownPss: { title: "Idle PSS, init alone (MB)", beside: "Tanuki", target: "≤ 2" },
-      pss: { title: "Idle PSS, init and JVM (MB)", beside: "Tanuki", target: "≤ 0.8" },
-      switches: { title: "Idle context switches (/s)", beside: "Tanuki", target: "≤ 0.1" },
+      stop: { title: "STOP written to exit (ms)", beside: "Tanuki" },
+      ownPss: { title: "Idle PSS, init alone (MB)", beside: "Tanuki" },
+      pss: { title: "Idle PSS, init and JVM (MB)", beside: "Tanuki" },
+      switches: { title: "Idle context switches (/s)", beside: "Tanuki" },
     },
   },
   lines: {
-    runs: { "wrapper-init": 2, "deno run": 1, "Bun build": 1, "Tanuki": 1, "tini": 2 },
+    runs: { "wrapper-init": 2, "deno run": 1, "Tanuki": 1, "tini": 2 },
     sample: samples.filtered,
     measures: {
-      lines: { title: "Lines, 5 filters (thousands/s)", beside: "tini", target: "≥ 0.5" },
+      lines: { title: "Lines, 5 filters (thousands/s)", beside: "tini" },
     },
   },
   demanding: {
-    runs: { "wrapper-init": 1, "Bun build": 1 },
+    runs: { "wrapper-init": 1, "tini": 1 },
     sample: samples.demanding,
     measures: {
-      manyFilters: { title: "Lines, 50 filters (thousands/s)", beside: "Bun build", target: "≥ 1" },
-      asJson: { title: "Text lines as JSON (thousands/s)", beside: "Bun build", target: "≥ 1" },
-      fromJson: { title: "JSON lines as JSON (thousands/s)", beside: "Bun build", target: "≥ 1" },
+      manyFilters: { title: "Lines, 50 filters (thousands/s)", beside: "tini" },
+      asJson: { title: "Text lines as JSON (thousands/s)", beside: "tini" },
+      fromJson: { title: "JSON lines as JSON (thousands/s)", beside: "tini" },
     },
   },
+  watch: [{
+    runs: { "wrapper-init": 5, "tini": 5 },
+    sample: samples.watchedLaunch,
+    measures: {
+      17: { title: "`--watch`: launch on Java 17 (ms)", beside: "tini" },
+      25: { title: "`--watch`: launch on Java 25 (ms)", beside: "tini" },
+    },
+  }, {
+    runs: { "wrapper-init": 1, "tini": 1 },
+    sample: samples.watchedWork,
+    measures: {
+      ownPss: { title: "`--watch`: idle PSS, init alone (MB)" },
+      orders: { title: "`--watch`: the application's work (million orders/s)", beside: "tini" },
+    },
+  }],
   // tini's mask does not show in /proc while it waits for signals, so this method cannot time it.
   early: {
-    runs: { "wrapper-init": 1, "deno run": 1, "Bun build": 1 },
+    runs: { "wrapper-init": 1, "deno run": 1 },
     sample: samples.early,
     measures: { window: { title: "Exec until TERM is safe (ms)" } },
   },
@@ -94,10 +108,10 @@ async function rowsOf(
       }
     }
   }
-  return Object.entries(measures).map(([key, { title, beside, target = "" }]) => {
+  return Object.entries(measures).map(([key, { title, beside }]) => {
     const figure = (init: Init) => median(taken.get(init)!.map((one) => one[key])) ?? NaN;
     const ratio = beside ? figure("wrapper-init") / figure(beside) : "";
-    return [title, ...INITS.map(figure), beside ?? "", ratio, target];
+    return [title, ...INITS.map(figure), beside ?? "", ratio];
   });
 }
 
@@ -105,7 +119,9 @@ export async function compare(names: readonly string[], rounds: number): Promise
   const rows: (string | number)[][] = [];
   for (const name of names) {
     console.error(name);
-    rows.push(...await rowsOf(EXPERIMENTS[name], rounds));
+    for (const experiment of [EXPERIMENTS[name]].flat()) {
+      rows.push(...await rowsOf(experiment, rounds));
+    }
   }
-  printTable([["Measure", ...INITS, "Beside", "Ratio", "Target"], ...rows]);
+  printTable([["Measure", ...INITS, "Beside", "Ratio"], ...rows]);
 }

@@ -2,7 +2,14 @@
 
 import { readdirSync, statSync } from "node:fs";
 import { FIXTURES } from "../scripts/build/fixtures.ts";
-import { procField, spinUntilTermIsSafe, UNSHARE, until } from "../scripts/build/observe.ts";
+import { runtimes } from "../scripts/build/jdks.ts";
+import {
+  procField,
+  readOrEmpty,
+  spinUntilTermIsSafe,
+  UNSHARE,
+  until,
+} from "../scripts/build/observe.ts";
 import { run } from "../scripts/build/tools.ts";
 import { filters, type Init, pause, programOf, Subject } from "./subject.ts";
 
@@ -17,6 +24,8 @@ const SHORT_SETTLE_MS = 700;
 const IDLE_MS = 10_000;
 const POLL_PERIOD_MS = 5000;
 const RUNS_OF_TRUE = 20;
+/** Takes in the init's attaching, and the next ping. */
+const WORK_MS = 5500;
 
 export function size(init: Init): Sample {
   return { size: statSync(programOf(init)[0]).size / 1e6 };
@@ -102,6 +111,38 @@ export async function demanding(init: Init): Promise<Sample> {
     fromJson: await linesPerSecond(init, json, "records"),
     manyFilters: await linesPerSecond(init, filters(50)),
   };
+}
+
+function watched(init: Init, java: string, ...args: string[]): Subject {
+  const form = init === "tini" ? [] : ["--watch"];
+  return new Subject().prepare([...programOf(init), ...form, "--", java, "-cp", FIXTURES, ...args]);
+}
+
+/** By Java version. One that the machine lacks has no figure. */
+export async function watchedLaunch(init: Init): Promise<Sample> {
+  const sample: Sample = { 17: NaN, 25: NaN };
+  for (const [version, java] of runtimes()) {
+    if (!(version in sample)) continue;
+    const subject = await watched(init, java, "Bench").go();
+    sample[version] = await subject.firstLine - subject.launchedAt;
+    await subject.stop();
+  }
+  return sample;
+}
+
+export async function watchedWork(init: Init): Promise<Sample> {
+  const subject = watched(init, "java", "Orders", `${WORK_MS}`);
+  subject.marker = "finished";
+  await subject.go();
+  await subject.firstLine;
+  const [own, jvm] = subject.pids;
+  const orders = Number(await subject.file("rate")) / 1e6;
+  const ownPss = procField(`${own}/smaps_rollup`, "Pss") / 1024;
+  const isAttached = readdirSync(`/proc/${jvm}/task`)
+    .some((task) => readOrEmpty(`/proc/${jvm}/task/${task}/comm`) === "Attach Listener\n");
+  await subject.stop();
+  if (init !== "tini" && !isAttached) throw new Error("The JVM was not watched");
+  return { orders, ownPss };
 }
 
 export async function early(init: Init): Promise<Sample> {

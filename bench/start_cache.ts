@@ -8,7 +8,7 @@ import { WIREMOCK_READY, wiremockJar } from "../scripts/build/wiremock.ts";
 import { runtimes } from "../scripts/build/jdks.ts";
 import { BINARY, median, printTable, programOf, Subject } from "./subject.ts";
 
-const TARGETS = new Map([[17, "≤ 0.7"], [25, "≤ 0.55"]]);
+const VERSIONS = [17, 25];
 
 async function timeToReady(argv: readonly string[]): Promise<number> {
   const subject = new Subject();
@@ -25,10 +25,9 @@ export async function startCache(rounds: number): Promise<void> {
     "Trained",
     "Bare JVM",
     "Ratio",
-    "Target",
   ]];
   for (const [version, java] of runtimes()) {
-    if (!TARGETS.has(version)) continue;
+    if (!VERSIONS.includes(version)) continue;
     console.error(`start cache on ${version}`);
     const folder = mkdtempSync(`${tmpdir()}/wrapper-init-bench-`);
     const command = [
@@ -56,7 +55,6 @@ export async function startCache(rounds: number): Promise<void> {
       median(trained),
       median(bare),
       median(trained) / median(bare),
-      TARGETS.get(version)!,
     ]);
   }
   printTable(rows);

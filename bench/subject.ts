@@ -3,32 +3,20 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { cached } from "../scripts/build/cache.ts";
 import { debian } from "../scripts/build/debian.ts";
 import { FIXTURES, tanuki } from "../scripts/build/fixtures.ts";
 import { descendantsOf, procField, readOrEmpty, UNSHARE, until } from "../scripts/build/observe.ts";
-import { ROOT, run } from "../scripts/build/tools.ts";
+import { ROOT } from "../scripts/build/tools.ts";
 
 export const BINARY = `${ROOT}/dist/wrapper-init`;
 const DENO_RUN: string[] = [Deno.execPath(), "run", "-A", "--no-config", `${ROOT}/mod.ts`];
 const TINI = `${debian("inits")}/usr/bin/tini`;
-export const INITS = ["wrapper-init", "deno run", "Bun build", "Tanuki", "tini"] as const;
+export const INITS = ["wrapper-init", "deno run", "Tanuki", "tini"] as const;
 export type Init = (typeof INITS)[number];
-
-/** The last release that was packed with Bun, built from this repository's history. */
-function bunBuild(): string {
-  return cached("wrapper-init-82fa8fa", (staging) => {
-    run(["git", "archive", `--output=${staging}/source.tar`, "82fa8fa"], { cwd: ROOT });
-    run(["tar", "xf", "source.tar"], { cwd: staging });
-    run([Deno.execPath(), "task", "compile:bun"], { cwd: staging });
-    return `${staging}/dist/wrapper-init`;
-  });
-}
 
 /** The words that start an init. */
 export function programOf(init: Init): string[] {
   if (init === "deno run") return DENO_RUN;
-  if (init === "Bun build") return [bunBuild()];
   return [{ "wrapper-init": BINARY, "Tanuki": tanuki().wrapper, "tini": TINI }[init]];
 }
 
