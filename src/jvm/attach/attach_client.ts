@@ -1,6 +1,7 @@
 // Requests to a JVM over its attach socket, on the loop. The JVM serves one at a time, so they are
 // sent one at a time, and the fate of the one that is out tells a hung JVM from a busy one.
 
+import { now } from "../../os/clock.ts";
 import { close, POLLIN, read } from "../../os/fs/files.ts";
 import { wouldBlock } from "../../os/libc.ts";
 import type { Loop, Timer, Watch } from "../../os/loop.ts";
@@ -16,6 +17,8 @@ const FIRST_RETRY_MS = 5;
 const LAST_RETRY_MS = 500;
 /** A reply that nobody waits for any longer is cut off once it has flowed for this long. */
 const DRAIN_MS = 2000;
+/** A JVM that is exiting loses its socket and its /tmp, so a door must stay closed for this long. */
+const CLOSING_MS = 1000;
 
 interface AttachRequest {
   /** An operation, such as `jcmd`, `threaddump` or `setflag`, and up to three arguments. */
@@ -53,6 +56,7 @@ export class AttachClient {
   #queue: Exchange[] = [];
   #sent: { exchange: Exchange; watch: Watch } | undefined;
   #isClosed = false;
+  #doorClosedAt: number | undefined;
 
   constructor(loop: Loop, process: JvmProcess, socket: AttachSocket) {
     this.#loop = loop;
@@ -99,7 +103,7 @@ export class AttachClient {
   #sendNext(): void {
     if (this.#sent || this.#queue.length === 0) return;
     if (!this.#process.state) return this.#failQueued("it has ended");
-    const fd = this.#socket.connect();
+    const fd = this.#connect();
     if (typeof fd !== "number") {
       if (fd.type !== this.obstacle?.type) this.#retryMs = FIRST_RETRY_MS;
       // A door counts as closed until a connection succeeds.
@@ -115,6 +119,17 @@ export class AttachClient {
       exchange,
       watch: this.#loop.watch(fd, POLLIN, () => this.#receive(exchange, fd)),
     };
+  }
+
+  #connect(): number | Obstacle {
+    const result = this.#socket.connect();
+    if (typeof result === "number") this.#doorClosedAt = undefined;
+    else if (result.type === "closed") {
+      const isNew = now() - (this.#doorClosedAt ??= now()) < CLOSING_MS;
+      // The kernel may need longer to free a large heap. By then it shows no command.
+      if (isNew || !this.#process.read("cmdline")) return { type: "early" };
+    }
+    return result;
   }
 
   #receive(exchange: Exchange, fd: number): void {
