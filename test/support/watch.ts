@@ -67,3 +67,24 @@ export async function outlastTimeout(box, init) {
     return status.uptimeSeconds > end && status;
   });
 }
+
+/** Passes for a JVM, and runs a line of Python without end in answer to every request. */
+export function impostor(answer) {
+  const program = `
+import ctypes, os, signal, socket, threading, time
+signal.signal(signal.SIGINT, signal.SIG_DFL)
+def serve():
+    ctypes.CDLL(None).prctl(15, b"VM Thread")
+    while True:
+        client = server.accept()[0]
+        print("asked for", client.recv(99).split(b"\\0")[1].decode(), flush=True)
+        try:
+            while True: ${answer}
+        except OSError: client.close()
+server = socket.socket(socket.AF_UNIX)
+server.bind(f"/tmp/.java_pid{os.getpid()}")
+server.listen()
+threading.Thread(target=serve).start()
+`;
+  return ["python3", "-c", program];
+}

@@ -10,6 +10,7 @@ import {
   freezeAndAwaitRestart,
   guarded,
   HANG_SECONDS,
+  impostor,
   outlastTimeout,
   patient,
   PINGS,
@@ -127,26 +128,6 @@ testOnce("closed doors give one warning with the remedy, and the command runs", 
     assert.match((await box.exec(init, "status")).stdout, remedy);
   }));
 });
-
-/** Passes for a JVM, and runs a line of Python without end in answer to every request. */
-function impostor(answer) {
-  const program = `
-import ctypes, os, socket, threading, time
-def serve():
-    ctypes.CDLL(None).prctl(15, b"VM Thread")
-    while True:
-        client = server.accept()[0]
-        print("asked for", client.recv(99).split(b"\\0")[1].decode(), flush=True)
-        try:
-            while True: ${answer}
-        except OSError: client.close()
-server = socket.socket(socket.AF_UNIX)
-server.bind(f"/tmp/.java_pid{os.getpid()}")
-server.listen()
-threading.Thread(target=serve).start()
-`;
-  return ["python3", "-c", program];
-}
 
 testOnce("an endless reply costs bounded memory, and the init goes on", async (box) => {
   const command = impostor('client.sendall(b"0\\n" * 32768)');
