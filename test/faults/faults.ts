@@ -28,7 +28,7 @@ function holding(trial, path, mode, fcntl, milliseconds) {
 }
 
 /** The init or the trial may have removed the file, or filled the disk, a moment ago. */
-function attempt(action) {
+export function attempt(action) {
   try {
     action();
   } catch (error) {
@@ -38,11 +38,11 @@ function attempt(action) {
 
 export const FAULTS = {
   term(trial) {
-    trial.codes.add(0);
+    trial.allowStopBy(15);
     trial.init.signal("TERM");
   },
   interrupt(trial) {
-    trial.codes.add(++trial.interrupts > 1 ? 1 : 0);
+    trial.allowStopBy(2, ++trial.interrupts > 1 ? 1 : 0);
     // A forced stop does not wait for a reader.
     if (trial.interrupts > 1) trial.stuck = true;
     if (trial.plan.terminal) trial.type(CTRL_C);
@@ -67,7 +67,11 @@ export const FAULTS = {
   resume: (trial) => trial.command("RESUME"),
   collect: (trial) => trial.command("GC"),
   killJvm: (trial) => trial.signalJvm("KILL") && trial.codes.add(137),
-  freezeJvm: (trial) => trial.signalJvm("STOP") && trial.codes.add(1),
+  freezeJvm(trial) {
+    if (!trial.signalJvm("STOP")) return;
+    trial.codes.add(1);
+    trial.mayHang = true;
+  },
   async freezeBoth(trial, milliseconds) {
     const pid = trial.signalJvm("STOP");
     trial.init.signal("STOP");

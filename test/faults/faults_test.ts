@@ -3,10 +3,12 @@
 import assert from "node:assert/strict";
 import * as fs from "node:fs";
 import * as fc from "fast-check";
+import { procField } from "../../scripts/build/observe.ts";
 import { Box, testOnce } from "../support/box.ts";
 import { until } from "../support/process.ts";
 import { FAULTS } from "./faults.ts";
 import { pause, STOP_BUDGET_MS, Trial } from "./trial.ts";
+import { WATCH_FAULTS } from "./watch_faults.ts";
 
 const rare = [
   "term",
@@ -38,6 +40,38 @@ const plans = fc.record({
   staysStuck: fc.constantFrom(false, false, false, true),
 });
 
+/** Every fourth seed runs under --watch, with these in the place of its own steps. */
+const watchPlans = fc.record({
+  watch: fc.constant(true),
+  bridge: fc.constant(false),
+  relayed: fc.boolean(),
+  steps: fc.tuple(
+    fc.constantFrom("settle", "awaitAttach", "awaitAttach"),
+    fc.array(
+      fc.tuple(
+        fc.oneof(
+          fc.constantFrom(...rare, ...common, ...common),
+          fc.constantFrom(...Object.keys(WATCH_FAULTS)),
+        ),
+        delay,
+      ),
+      { minLength: 3, maxLength: 12, size: "max" },
+    ),
+  ).map(([first, rest]) => [[first, 0], ...rest]),
+});
+
+async function planOf(seed) {
+  const draw = async (from) => (await fc.sample(from, { seed, numRuns: 1, unbiased: true }))[0];
+  return { ...await draw(plans), ...seed % 4 === 0 && await draw(watchPlans) };
+}
+
+const MAX_WATCH_KB = 16 << 10;
+
+function assertUnharmed({ screen, mayHang }) {
+  if (!mayHang) assert.doesNotMatch(screen.output, /appears hung/, "a healthy JVM was given up");
+  assert.ok(!screen.output.includes("Full thread dump"), "a QUIT printed a thread dump");
+}
+
 async function assertNoZombieStays(init) {
   const zombies = () =>
     init.code === undefined
@@ -50,9 +84,8 @@ async function assertNoZombieStays(init) {
 
 function assertNothingLost({ box, screen, sent, stuck }) {
   const lines = new Map();
-  for (
-    const [, id, number] of screen.stdout.matchAll(/^jvm (\d+) *\| line (\d+) of .* length$/gm)
-  ) {
+  const line = /^(?:jvm \d+ *\| )?line (\d+) of JVM (\d+)'s .* length$/gm;
+  for (const [, number, id] of screen.stdout.matchAll(line)) {
     assert.equal(+number, lines.get(id) ?? 0, `a line of JVM ${id} was lost or repeated`);
     lines.set(id, +number + 1);
   }
@@ -81,14 +114,18 @@ function assertReasonKept({ box, init, screen, ownReason, stuck, wasSqueezed }) 
 }
 
 async function runSeed(seed) {
-  const [plan] = await fc.sample(plans, { seed, numRuns: 1, unbiased: true });
+  const plan = await planOf(seed);
   const trial = new Trial(new Box(), plan);
   try {
     await trial.start();
     const { init, box } = trial;
     for (const [fault, milliseconds] of [...plan.steps, plan.ending]) {
       if (milliseconds) await pause(milliseconds);
-      await FAULTS[fault](trial, milliseconds);
+      await (FAULTS[fault] ?? WATCH_FAULTS[fault])(trial, milliseconds);
+      if (plan.watch && init.code === undefined) {
+        const peak = procField(`${init.pid}/status`, "VmHWM") || 0;
+        assert.ok(peak < MAX_WATCH_KB, `the init took ${peak} kB`);
+      }
       await assertNoZombieStays(init);
     }
     if (plan.staysStuck && !trial.isReading) trial.stuck = true;
@@ -108,12 +145,14 @@ async function runSeed(seed) {
     assert.ok(!box.exists("two-jvms"), "two JVMs ran at once");
     assert.equal(box.read("victim"), "untouched", "the init wrote through a planted link");
     assert.doesNotMatch(trial.screen.output, /internal error/i);
+    if (plan.watch) assertUnharmed(trial);
     assertNothingLost(trial);
     assertReasonKept(trial);
   } catch (error) {
-    const log = trial.screen?.output.replace(/^.*\| line \d+ of.*\n/gm, "").slice(-1500);
+    const log = trial.screen?.output.replace(/^.*\bline \d+ of JVM.*\n/gm, "").slice(-1500);
     return `seed ${seed}: ${error.message}\n${JSON.stringify(plan)}\n${log}`;
   } finally {
+    for (const tool of trial.tools) tool.destroy();
     await trial.box.close();
   }
 }

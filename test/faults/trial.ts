@@ -5,8 +5,9 @@ import { FIXTURES } from "../../scripts/build/fixtures.ts";
 import { spinUntilTermIsSafe } from "../../scripts/build/observe.ts";
 import { launcher, main, numbered } from "../support/box.ts";
 import { IS_ROOT, kill, until } from "../support/process.ts";
+import { impostor, privateTmp } from "../support/watch.ts";
 
-const TIMEOUT = 3;
+export const TIMEOUT = 3;
 /** Both phases of a stop, the descendants' grace, the last flush, and the events' holds. */
 export const STOP_BUDGET_MS = 6 * TIMEOUT * 1000;
 export const OTHER_USER = 4321;
@@ -24,6 +25,10 @@ export class Trial {
   wasSqueezed = false;
   /** What the application has put in the termination log. */
   ownReason = "";
+  /** Under --watch: whether anything was done that explains a hang. */
+  mayHang = false;
+  /** Connections to the JVM's attach socket. */
+  tools = [];
 
   constructor(box, plan) {
     Object.assign(this, { box, plan });
@@ -36,13 +41,8 @@ export class Trial {
     box.write("victim", "untouched");
     box.write("why", "an earlier run\n");
     this.restoreJava();
-    box.conf({
-      ...plan.bridge ? main(launcher("Simple"), "Chaos") : main("Chaos"),
-      "java.command": "./java",
-      "java.classpath.1": plan.otherUser ? box.share(FIXTURES) : FIXTURES,
-      "java.additional.2": "-XX:TieredStopAtLevel=1",
+    const properties = {
       "shutdown.timeout": TIMEOUT,
-      "jvm_exit.timeout": TIMEOUT,
       "init.descendants.timeout": TIMEOUT,
       "max_failed_invocations": 1000,
       "ping.interval": 0.05,
@@ -58,7 +58,11 @@ export class Trial {
         "event.default.command.block": "TRUE",
         "event.default.command.block.timeout": 0.02,
       },
-    });
+    };
+    const classpath = plan.otherUser ? box.share(FIXTURES) : FIXTURES;
+    const args = plan.watch
+      ? this.#watched(properties, classpath)
+      : this.#fromFile(properties, classpath);
     if (plan.terminal) await this.#openTerminal();
     const dropped = [
       // Without CAP_KILL, the init can signal another user's JVM only under that user's id.
@@ -67,6 +71,7 @@ export class Trial {
     ].filter(Boolean);
     const limited = dropped.length > 0 ? `setpriv --bounding-set ${dropped}` : "";
     const shell = [
+      ...plan.watch ? [privateTmp(box), "set +e"] : [],
       "mkdir -m 777 disk",
       plan.fullDisk
         ? "mount -t tmpfs -o size=16k none disk; cat /dev/zero > disk/filler 2>&-"
@@ -77,7 +82,7 @@ export class Trial {
         ? `exec setsid --ctty ${limited} "$@" <> terminal >&0 2>&0`
         : `exec ${limited} "$@" 2>&1 < /dev/null`,
     ].join("; ");
-    this.init = box.run(["wrapper.conf"], { shell, stdin: "pipe" });
+    this.init = box.run(args, { shell, stdin: "pipe" });
     this.screen ??= this.init;
     await until(() => this.init.pid && box.exists("disk"));
     await new Promise((resolve) => this.init.child.stdin.write("\n", resolve));
@@ -89,6 +94,54 @@ export class Trial {
     }
     // With few descriptors the init or the JVM may be unable to start, which is a clean failure.
     if (plan.fileLimit) this.codes.add(1);
+  }
+
+  #fromFile(properties, classpath) {
+    this.box.conf({
+      ...this.plan.bridge ? main(launcher("Simple"), "Chaos") : main("Chaos"),
+      "java.command": "./java",
+      "java.classpath.1": classpath,
+      "java.additional.2": "-XX:TieredStopAtLevel=1",
+      "jvm_exit.timeout": TIMEOUT,
+      ...properties,
+    });
+    return ["wrapper.conf"];
+  }
+
+  #watched(properties, classpath) {
+    this.box.write("impostor.py", impostor('client.sendall(b"0\\n" + b"x" * 4096)').at(-1));
+    const words = Object.entries({
+      ...properties,
+      "commandfile": "commands",
+      "commandfile.poll_interval": 3600,
+      "restart.delay": 0,
+      "ping.timeout": TIMEOUT,
+      "check.deadlock.interval": 0.3,
+      // As under tini, a frozen JVM could otherwise put off a TERM for ever.
+      "init.stop_deadline": 2 * TIMEOUT,
+      ...!this.isRelayed && { "logfile": undefined, "init.incident.dir": undefined },
+    }).flatMap(([name, value]) => value === undefined ? [] : `wrapper.${name}=${value}`);
+    return [
+      "--watch",
+      ...words,
+      "--",
+      "./java",
+      "-XX:TieredStopAtLevel=1",
+      "-cp",
+      classpath,
+      "Chaos",
+    ];
+  }
+
+  /** Whether the JVM's output passes through the init. On a terminal, two writers' lines may mix. */
+  get isRelayed() {
+    return !this.plan.watch || this.plan.relayed || Boolean(this.plan.terminal);
+  }
+
+  /** The exit code after a signal that asks for a stop. Under --watch it is the command's own. */
+  allowStopBy(number, code = 0) {
+    this.codes.add(code);
+    if (this.plan.watch) this.codes.add(128 + number);
   }
 
   /** A foreign terminal is another user's, so the init cannot open it again. */
@@ -121,7 +174,11 @@ export class Trial {
   }
 
   restoreJava() {
-    const script = `#!/bin/sh\n${this.plan.forks ? 'java "$@"; exit' : 'exec java "$@"'}\n`;
+    const script = [
+      "#!/bin/sh",
+      "[ -e endless ] && rm endless && exec python3 impostor.py",
+      this.plan.forks ? 'java "$@"; exit\n' : 'exec java "$@"\n',
+    ].join("\n");
     fs.renameSync(this.box.write("draft", script, 0o755), this.box.path("java"));
   }
 
