@@ -43,6 +43,8 @@ export const FAULTS = {
   },
   interrupt(trial) {
     trial.allowStopBy(2, ++trial.interrupts > 1 ? 1 : 0);
+    // A shell puts off an INT until its child ends, and passes none on. So the deadline kills it.
+    if (trial.plan.watch && trial.plan.forks) trial.codes.add(137);
     // A forced stop does not wait for a reader.
     if (trial.interrupts > 1) trial.stuck = true;
     if (trial.plan.terminal) trial.type(CTRL_C);
@@ -70,6 +72,7 @@ export const FAULTS = {
   freezeJvm(trial) {
     if (!trial.signalJvm("STOP")) return;
     trial.codes.add(1);
+    if (trial.plan.watch) trial.codes.add(137);
     trial.mayHang = true;
   },
   async freezeBoth(trial, milliseconds) {

@@ -45,6 +45,7 @@ const watchPlans = fc.record({
   watch: fc.constant(true),
   bridge: fc.constant(false),
   relayed: fc.boolean(),
+  fileLimit: fc.constantFrom(0, 0, 0, 0, 0, 26, 28, 32),
   steps: fc.tuple(
     fc.constantFrom("settle", "awaitAttach", "awaitAttach"),
     fc.array(
