@@ -1,9 +1,10 @@
 // The command line.
 
 import { quote, UsageError } from "../config/problem.ts";
+import { stat } from "../os/fs/file_system.ts";
 import type { CommandLine } from "./command_line.ts";
 import { programNamed } from "./first_word.ts";
-import { exitCodeFrom, readOptions, signalFrom, variableIn } from "./options.ts";
+import { exitCodeFrom, OptionError, readOptions, signalFrom, variableIn } from "./options.ts";
 import { VERBS } from "./verbs.ts";
 
 const OPTIONS = {
@@ -12,6 +13,7 @@ const OPTIONS = {
   "json": {},
   "jvm": {},
   "watch": {},
+  "pid": { takesValue: true },
   "bin-dir": { takesValue: true },
   "console": { short: "c" },
   "subreaper": { short: "s" },
@@ -37,6 +39,12 @@ function isOverride(word: string): boolean {
   return equals > 0 && !word.slice(0, equals).includes("/");
 }
 
+/** Tells a CONF from a jcmd command, such as `help` or `GC.run`. */
+function namesConf(word: string): boolean {
+  const isFile = word !== "help" && /^[^A-Z]/.test(word) && stat(word)?.kind === "file";
+  return isFile || /^[^\s/]*\/|^\S*\.conf$/.test(word);
+}
+
 /** Throws a {@link UsageError}. */
 export function parseArguments(
   args: readonly string[],
@@ -56,7 +64,10 @@ export function parseArguments(
     const isFirst = !verb && operands.length + overrides.length === 0;
     if (token.kind === "dashes") rest = args.slice(token.at + 1);
     else if (isFirst && Object.hasOwn(VERBS, word)) verb = word;
-    else if (isOverride(word)) overrides.push(word);
+    else if (verb && VERBS[verb].takesWords && (operands.length > 0 || !namesConf(word))) {
+      rest = args.slice(token.at);
+      break;
+    } else if (isOverride(word)) overrides.push(word);
     else {
       const launches = !verb || VERBS[verb].group === "launch";
       const program = launches && operands.length === 0 && programNamed(word, environment);
@@ -67,6 +78,7 @@ export function parseArguments(
       operands.push(word);
     }
   }
+  if (given.pid && !VERBS[verb!]?.takesWords) throw new OptionError("--pid");
   const parentDeath = given["parent-death-signal"]?.at(-1);
   // tini's scale starts at 1, for warnings.
   const verbosity = Math.max(0, (Number(variableIn(environment, "TINI_VERBOSITY")) || 1) - 1);
@@ -80,6 +92,7 @@ export function parseArguments(
     isJava: "jvm" in given,
     isWatched: "watch" in given,
     json: "json" in given,
+    pid: given.pid?.at(-1),
     binDir: given["bin-dir"]?.at(-1),
     flags: {
       group: "group" in given || variableIn(environment, "TINI_KILL_PROCESS_GROUP") !== undefined,

@@ -28,6 +28,8 @@ export interface CommandLine {
   isJava: boolean;
   isWatched: boolean;
   json: boolean;
+  /** For `diagnose`. */
+  pid: string | undefined;
   binDir: string | undefined;
   flags: Flags;
 }
@@ -39,9 +41,11 @@ export function print(content: string | Uint8Array): number {
 
 /** Runs the init to its end, and returns the exit code. `extra` joins the listed features. */
 export function supervise(line: CommandLine, config = configOf(line), ...extra: Feature[]): number {
-  // A command with no properties need not even load the list.
+  // A plain command with no properties need not even load the list.
   const features = (config: Config) =>
-    config.properties.all.size > 0 ? [...featuresOf(config), ...extra] : extra;
+    config.properties.all.size > 0 || config.form.watchesJvm
+      ? [...featuresOf(config), ...extra]
+      : extra;
   return refuse(config) ?? run(config, line.flags, features);
 }
 

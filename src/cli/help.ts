@@ -30,6 +30,7 @@ ${linesOf("other")}
 
 Flags:
   --bin-dir DIR    Start relative paths at DIR, not at CONF's folder.
+  --pid PID        Have diagnose ask this JVM.
   -g               Signal the child's process group (TINI_KILL_PROCESS_GROUP).
   -e CODE          Exit with 0 in place of CODE. May be repeated.
   -p SIGNAL        Receive SIGNAL when the parent process dies.

@@ -2,6 +2,7 @@
 
 import { UsageError } from "../config/problem.ts";
 import { claimedInits, type RunningInit } from "../control/control_address.ts";
+import type { Reply } from "../control/control_socket.ts";
 import type { Status } from "../control/status.ts";
 import { sleep } from "../os/clock.ts";
 import { close } from "../os/fs/files.ts";
@@ -19,6 +20,7 @@ function describe(status: Status): string {
     ...watch
       ? [printable(`watch: ${[watch.state, watch.jvm, watch.reason].filter(Boolean).join(": ")}`)]
       : [],
+    ...status.gcSpiralUnguarded ? [`a GC spiral may go unseen: ${status.gcSpiralUnguarded}`] : [],
     verdict(status),
   ].join("\n");
 }
@@ -43,11 +45,11 @@ function theOneFor(file: string | undefined): RunningInit {
 }
 
 /** Puts `request` to the init that `words` name: a configuration file, or nothing. */
-function askInit(
+export function askInit(
   line: CommandLine,
   request: string,
   words = [...line.operands, ...line.overrides],
-) {
+): Reply & { fd: number; init: RunningInit } {
   if (words.length > 1) throw new UsageError(`${line.verb} takes at most one configuration file`);
   const init = theOneFor(words[0]);
   const reply = ask(init, request);

@@ -3,6 +3,7 @@
 import { train } from "../features/start_cache/train/train.ts";
 import { check } from "./check.ts";
 import { type CommandLine, configOf, refuse, supervise } from "./command_line.ts";
+import { diagnose } from "./diagnose.ts";
 import { printJar } from "./jar.ts";
 import { health, sendCommand, status, stop } from "./remote.ts";
 import { start } from "./start.ts";
@@ -15,6 +16,8 @@ export interface Verb {
   summary: string;
   /** It runs the supervisor, which needs the signals still blocked, as the binary starts. */
   supervises?: true;
+  /** The words after its CONF are its own, dashes and all, and it takes `--pid`. */
+  takesWords?: true;
   /** Returns the exit code. */
   run(line: CommandLine): number;
 }
@@ -71,6 +74,13 @@ export const VERBS: Record<string, Verb> = {
   restart: commandVerb("restart", "Stop the application and launch it again."),
   condrestart: commandVerb("restart", "The same, since no verb starts an init that has stopped."),
   dump: commandVerb("dump", "Write a thread dump to the log."),
+  diagnose: {
+    group: "remote",
+    usage: "[WORDS]",
+    summary: "Print a page on the JVM's memory and threads, or run the jcmd command WORDS.",
+    takesWords: true,
+    run: (line) => diagnose(line),
+  },
   gc: commandVerb("gc", "Have the JVM collect its garbage."),
   pause: commandVerb("pause", "Pause the application, if wrapper.pausable is TRUE."),
   resume: commandVerb("resume", "End a pause."),

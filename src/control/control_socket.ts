@@ -10,7 +10,8 @@ import { newSocketName } from "./control_address.ts";
 import { identify, needsGreeting } from "./peer.ts";
 import type { Status } from "./status.ts";
 
-const MAX_REQUEST_BYTES = 256;
+/** Room for a text that `diagnose` wants masked. */
+const MAX_REQUEST_BYTES = 16384;
 
 export interface Reply {
   ok: boolean;

@@ -26,6 +26,8 @@ export interface Status {
   probes: ProbeStatus[];
   /** The incident reports that this init has written. */
   incidents: number;
+  /** Only where the GC spiral guard is on and may miss a spiral: why, and the remedy. */
+  gcSpiralUnguarded?: string;
   /** Only under `--watch`. */
   watch?: WatchStatus;
 }

@@ -4,6 +4,7 @@ import type { Config } from "../config/config.ts";
 import type { Feature } from "../supervisor/feature.ts";
 import { EVENTS } from "./events/events.ts";
 import { FILTERS } from "./filters/filters.ts";
+import { GC_SPIRAL } from "./gc_spiral/gc_spiral.ts";
 import { HTTP } from "./http/http.ts";
 import { INCIDENTS } from "./incidents/incidents.ts";
 import { MAIL } from "./mail/mail.ts";
@@ -13,6 +14,8 @@ import { START_CACHE } from "./start_cache/start_cache.ts";
 import { STATE_FILES } from "./state_files/state_files.ts";
 import { TIMERS } from "./timers/timers.ts";
 import { USAGE_LINES } from "./usage_lines/usage_lines.ts";
+
+const GC_SPIRAL_PREFIX = "wrapper.init.gc_spiral.";
 
 /**
  * Parts are called in this order. Each feature stands behind a function, because the binary loads
@@ -30,6 +33,7 @@ const FEATURES: [feature: () => Feature, ...names: string[]][] = [
   [() => INCIDENTS, "wrapper.init.incident.dir"],
   [() => START_CACHE, "wrapper.init.cache"],
   [() => PROBES, "wrapper.init.probe."],
+  [() => GC_SPIRAL, GC_SPIRAL_PREFIX],
   [() => USAGE_LINES, "wrapper.memory_output", "wrapper.cpu_output"],
   [() => EVENTS, "wrapper.event."],
   [() => MAIL, "wrapper.event.<event>.email"],
@@ -37,9 +41,11 @@ const FEATURES: [feature: () => Feature, ...names: string[]][] = [
 ];
 
 /** A property that is empty, FALSE or 0 switches nothing on. */
-export function featuresOf({ properties }: Config): Feature[] {
+export function featuresOf({ form, properties }: Config): Feature[] {
   // One search of one string for each name is the quickest way on the binary's engine.
   let set = "\n";
+  // Under --watch, the spiral guard is on by default.
+  if (form.watchesJvm) set += `${GC_SPIRAL_PREFIX}\n`;
   for (const { pattern, value } of properties.all.values()) if (value) set += `${pattern}\n`;
   const isSet = (name: string) => set.includes(name.endsWith(".") ? `\n${name}` : `\n${name}\n`);
   return FEATURES.filter(([, ...names]) => names.some(isSet)).map(([feature]) => feature());

@@ -40,16 +40,21 @@ export class Controls {
       this.socket = new ControlSocket(
         loop,
         file,
-        (line) =>
-          line === "STATUS"
-            ? { ok: true, message: "", status: this.#context.status() }
-            : this.#command(parseCommand(line, false)),
+        (line) => this.#answer(line),
       );
     } catch (error) {
       if (!(error instanceof SystemError)) throw error;
       logger.log("WARN", `${error.message}.  'wrapper-init status' and its like will not work.`);
     }
     this.openCommandFile();
+  }
+
+  #answer(line: string): Reply {
+    if (line === "STATUS") return { ok: true, message: "", status: this.#context.status() };
+    if (!line.startsWith("MASK ")) return this.#command(parseCommand(line, false));
+    // A text cannot hold a NUL, so that stands for its line breaks.
+    const text = line.slice("MASK ".length).replaceAll("\0", "\n");
+    return { ok: true, message: this.#context.config.masker.text(text) };
   }
 
   /** A command written from now on is left for the next start. */

@@ -105,6 +105,8 @@ export interface ChildView {
   readonly pid: number | undefined;
   /** What the present or the last child was started with. */
   readonly argv: readonly string[];
+  /** Under `--watch`, the JVM that is guarded. */
+  readonly attached: AttachedJvm | undefined;
   /** How many children the kernel has killed for memory. */
   readonly oomKills: number;
   /** Asks for a thread dump in the output. */

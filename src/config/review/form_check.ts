@@ -4,7 +4,7 @@ import type { Config } from "../config.ts";
 import { FORMS } from "../form.ts";
 import { WATCHED } from "../table/forms.ts";
 
-const WATCHDOG_EVENT = /^jvm_(ping_|deadlock)/;
+const WATCHDOG_EVENT = /^jvm_(ping_|deadlock|gc_spiral)/;
 /** These shape the child's output, but are no reason by themselves to read it. */
 const NEEDS_RELAY = ["wrapper.init.streams", "wrapper.log.lf_delay.threshold"] as const;
 

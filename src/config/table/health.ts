@@ -12,7 +12,7 @@ import {
   seconds,
   text,
 } from "../values/value_types.ts";
-import { OPTIONS } from "./forms.ts";
+import { OPTIONS, WATCHED } from "./forms.ts";
 import type { Sections } from "./row.ts";
 
 const port = integer(0, 65535);
@@ -61,6 +61,19 @@ export const HEALTH_SECTIONS = {
       type: actions,
       default: "NONE",
       doc: "What a failed probe does, besides making the application not ready.",
+    },
+    "wrapper.init.gc_spiral.timeout": {
+      forms: WATCHED,
+      type: seconds(),
+      default: "30",
+      doc: "The debt of GC pauses that makes a spiral; 0 is off. " +
+        "Without `--watch`, the guard is off until this or the action is set.",
+    },
+    "wrapper.init.gc_spiral.action": {
+      forms: WATCHED,
+      type: actions,
+      default: "RESTART",
+      doc: "What follows a GC spiral, besides making the application not ready.",
     },
     "wrapper.memory_output": {
       type: boolean,

@@ -41,6 +41,11 @@ function activityOf(counters: Counters | undefined): string | undefined {
   return counters && `${counters.get("java.threads.started")} ${counters.get("sun.rt.safepoints")}`;
 }
 
+/** Whether another tool may still be waiting on this trigger file. */
+function isFresh(trigger: string): boolean {
+  return Math.abs(Date.now() - (linkStat(trigger)?.mtimeMs ?? 0)) < OPENING_MS;
+}
+
 export class AttachSocket {
   readonly #process: JvmProcess;
   readonly #counters: CounterFile;
@@ -112,14 +117,18 @@ export class AttachSocket {
     const trigger = `${tmp}/.attach_pid${pid}`;
     return process.asOwner(() => {
       // jcmd prefers the JVM's working folder for its trigger.
-      const isInUse = [trigger, `/proc/${process.pid}/cwd/.attach_pid${pid}`]
-        .some((path) => Math.abs(Date.now() - (linkStat(path)?.mtimeMs ?? 0)) < OPENING_MS);
-      if (isInUse) return EARLY;
-      if (linkStat(trigger)) removeSafely(trigger);
+      if (isFresh(`/proc/${process.pid}/cwd/.attach_pid${pid}`)) return EARLY;
+      if (linkStat(trigger) && !isFresh(trigger)) removeSafely(trigger);
       const fd = open(trigger, Open.WRITE | Open.CREATE | Open.EXCLUSIVE, 0o600);
+      if (fd === -Errno.EEXIST && (isFresh(trigger) || !linkStat(trigger))) return EARLY;
       if (fd < 0) return closed(`/tmp cannot be written (${describeErrno(fd)}). ${OWN_TMP}`);
       const isHonoured = [0, process.uid].includes(statOf(fd)!.uid);
       close(fd);
+      // Another tool may have opened the socket, and removed its trigger, since the last look.
+      if (!isNameTaken && linkStat(`${tmp}/.java_pid${pid}`)) {
+        removeSafely(trigger);
+        return EARLY;
+      }
       if (!isHonoured || sendSignal(process.pid, Signal.QUIT) < 0) {
         removeSafely(trigger);
         return closed("it is another user's. Run the init as that user, or with CAP_SETUID");

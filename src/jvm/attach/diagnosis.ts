@@ -1,93 +1,140 @@
 // The page that `wrapper-init diagnose` prints.
 
+import type { ProcessUsage } from "../../os/process/usage.ts";
 import { printable } from "../../os/text.ts";
 import type { JvmMetrics } from "../metrics.ts";
-import { pausedSeconds } from "./gc_debt.ts";
+import { pausedSeconds, showsSpirals } from "./gc_debt.ts";
 import { deadlockLines, type ThreadDump } from "./thread_dump.ts";
 
 const BUSIEST_THREADS = 5;
+const MAX_DEADLOCKED = 10;
 const TOP_FRAMES = 5;
+/** Of one argument or name. A classpath alone could fill the page. */
+const MAX_TEXT_LENGTH = 200;
 
 /** What the JVM gave at one moment. */
-interface Snapshot {
-  /** The JVM's age. */
-  seconds: number;
+export interface Snapshot {
+  /** The clock, and the JVM's age, in seconds. */
+  at: number;
+  age: number;
   figures?: JvmMetrics;
   dump?: ThreadDump;
+  usage?: ProcessUsage;
 }
 
 interface Diagnosis {
   pid: number;
   /** With its secrets masked. */
-  command: string;
-  /** Its version and maker. */
+  command: readonly string[];
   java: string;
   /** The container's, in bytes. */
   memoryLimit?: number;
   /** Two snapshots, about a second apart, show what it is doing now. */
   first: Snapshot;
   last: Snapshot;
-  /** Why there is no thread dump. */
-  failure?: string;
+  /** Where there is no dump: the threads that the kernel sees running. */
+  running: readonly string[];
+  otherPids: readonly number[];
+  /** Takes the secrets out of a thread's name. */
+  mask(text: string): string;
 }
 
-const megabytes = (bytes: number) => bytes < 0 ? "?" : `${Math.round(bytes / 2 ** 20)} MB`;
-const percent = (share: number) => `${Math.round(100 * Math.min(1, Math.max(0, share || 0)))}%`;
+const megabytes = (bytes = -1) => bytes < 0 ? "?" : `${Math.round(bytes / 2 ** 20)} MB`;
+const percent = (share: number, most = 1) =>
+  `${Math.round(100 * Math.min(most, Math.max(0, share || 0)))}%`;
 const row = (label: string, text: string) => `${label}:`.padEnd(11) + text;
+const shortened = (text: string) =>
+  text.length > MAX_TEXT_LENGTH ? `${text.slice(0, MAX_TEXT_LENGTH)}...` : text;
 
-function memoryRows({ first, last }: Diagnosis): string[] {
+/** The JDK's own frames can fill the top of a stack, so the first of the application's follows. */
+function frameLines(frames: string[]): string[] {
+  const lines = frames.map((frame) => `      at ${frame}`);
+  const own = frames.findIndex((frame) => !/^(javax?|jdk|sun)\./.test(frame));
+  const gap = own > TOP_FRAMES ? ["      ..."] : [];
+  return [...lines.slice(0, TOP_FRAMES), ...own >= TOP_FRAMES ? [...gap, lines[own]] : []];
+}
+
+function duration(seconds: number): string {
+  const minutes = Math.floor(seconds / 60);
+  if (minutes < 2) return `${Math.round(seconds)} s`;
+  return minutes < 120 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+}
+
+function heapText({ figures }: Snapshot): string {
+  if (!figures) return "unknown";
+  const { heapUsed, heapCommitted, heapMax } = figures;
+  const share = heapMax > 0 ? ` (${percent(heapUsed / heapMax)})` : "";
+  return `${megabytes(heapUsed)} used of ${megabytes(heapMax)}${share}, ` +
+    `${megabytes(heapCommitted)} committed`;
+}
+
+function pausesText({ first, last }: Diagnosis): string {
   const { figures } = last;
-  if (!figures) return [row("Heap", "unknown")];
+  if (!figures?.collectors.length) return "unknown, since the JVM has no counter file";
   const paused = pausedSeconds(figures);
   const lately = paused - pausedSeconds(first.figures ?? figures);
+  const counts = figures.collectors.map(({ name, count }) => `${name}: ${count}`).join(", ");
+  return `${percent(lately / (last.at - first.at))} of the time now, ` +
+    `${percent(paused / last.age)} since the start (${counts})` +
+    (showsSpirals(figures) ? "" : ". ZGC stalls threads without a pause, which this omits");
+}
+
+function deadlockRows(dump: ThreadDump, mask: Diagnosis["mask"]): string[] {
+  const { length } = dump.deadlocked;
+  const named = (name: string) => shortened(mask(name));
+  const shown = dump.deadlocked.slice(0, MAX_DEADLOCKED)
+    .map((thread) => ({ ...thread, name: named(thread.name), holder: named(thread.holder) }));
   return [
-    row(
-      "Heap",
-      `${megabytes(figures.heapUsed)} used, ${megabytes(figures.heapCommitted)} committed, ` +
-        `${megabytes(figures.heapMax)} at most`,
-    ),
-    row(
-      "GC pauses",
-      figures.collectors.length === 0
-        ? "unknown, since the JVM has no counter file"
-        : `${percent(lately / (last.seconds - first.seconds))} of the time now, ` +
-          `${percent(paused / last.seconds)} since the start ` +
-          `(${figures.collectors.map(({ name, count }) => `${name}: ${count}`).join(", ")})`,
-    ),
+    row("Deadlocks", length > 0 ? `${length} threads` : "none"),
+    ...deadlockLines({ ...dump, deadlocked: shown }, false)
+      .flatMap((line, i) => [`  ${line}`, ...frameLines(shown[i].frames)]),
   ];
 }
 
-function threadRows({ first, last, failure }: Diagnosis): string[] {
+function threadRows({ first, last, running, mask }: Diagnosis): string[] {
   const { dump } = last;
-  if (!dump) return [row("Threads", `unknown: ${failure}`)];
+  if (!dump) {
+    const names = running.map(mask).join(", ") || "none";
+    return [
+      row("Threads", `${last.usage?.threads ?? "?"}; the kernel sees these running: ${names}`),
+    ];
+  }
   const states = [...Map.groupBy(dump.threads, ({ state }) => state)]
     .sort(([, a], [, b]) => b.length - a.length).map(([state, all]) => `${all.length} ${state}`);
   const before = new Map(first.dump?.threads.map(({ id, cpuSeconds }) => [id, cpuSeconds]));
-  const busiest = dump.threads.filter(({ frames }) => frames.length > 0)
-    .map((thread) => ({ ...thread, lately: thread.cpuSeconds - (before.get(thread.id) ?? 0) }))
-    .sort((a, b) => b.lately - a.lately || b.cpuSeconds - a.cpuSeconds).slice(0, BUSIEST_THREADS);
+  const ranked = dump.threads.filter(({ frames }) => frames.length > 0).map((thread) => {
+    const lately = thread.cpuSeconds - (before.get(thread.id) ?? 0);
+    return { ...thread, share: lately / (last.at - first.at) };
+  }).sort((a, b) => b.share - a.share);
+  const busy = ranked.filter(({ share }) => share >= 0.005);
+  const shown = busy.length > 0 ? busy : ranked.sort((a, b) => b.cpuSeconds - a.cpuSeconds);
   return [
     row("Threads", `${dump.threads.length}: ${states.join(", ")}`),
-    row("Deadlocks", dump.deadlocked.length > 0 ? `${dump.deadlocked.length} threads` : "none"),
-    ...deadlockLines(dump, false).map((line) => `  ${line}`),
+    ...deadlockRows(dump, mask),
     "",
-    "Busiest threads:",
-    ...busiest.flatMap(({ name, state, lately, cpuSeconds, frames }) => [
-      `  "${name}" ${state}, ${percent(lately / (last.seconds - first.seconds))} of a CPU now, ` +
+    busy.length > 0 ? "Busiest threads:" : "Busiest threads since the start (none is busy now):",
+    ...shown.slice(0, BUSIEST_THREADS).flatMap(({ name, state, share, cpuSeconds, frames }) => [
+      `  "${shortened(mask(name))}" ${state}, ${percent(share)} of a CPU now, ` +
       `${cpuSeconds.toFixed(1)} s in all`,
-      ...frames.slice(0, TOP_FRAMES).map((frame) => `      at ${frame}`),
+      ...frameLines(frames),
     ]),
   ];
 }
 
 export function diagnosisPage(diagnosis: Diagnosis): string {
-  const { pid, command, java, memoryLimit, last } = diagnosis;
+  const { pid, command, java, memoryLimit, first, last, otherPids } = diagnosis;
+  const cpuOf = ({ usage }: Snapshot) => usage ? usage.userSeconds + usage.systemSeconds : NaN;
+  const cpuShare = (cpuOf(last) - cpuOf(first)) / (last.at - first.at);
+  const limit = memoryLimit === undefined ? "no limit" : `a limit of ${megabytes(memoryLimit)}`;
+  const others = otherPids.length > 0 ? `. Other JVMs, for --pid: ${otherPids.join(", ")}` : "";
   return [
-    row("JVM", `pid ${pid}, up ${Math.round(last.seconds)} s`),
-    row("Command", command),
+    row("JVM", `pid ${pid}, up ${duration(last.age)}${others}`),
+    row("Command", command.map(shortened).join(" ")),
     row("Java", java),
-    ...memoryRows(diagnosis),
-    row("Limit", memoryLimit === undefined ? "none" : `${megabytes(memoryLimit)} of memory`),
+    row("Heap", heapText(last)),
+    row("Memory", `${megabytes(last.usage?.residentBytes)} resident; the container has ${limit}`),
+    row("CPU", `${percent(cpuShare, Infinity)} of one CPU now`),
+    row("GC pauses", pausesText(diagnosis)),
     ...threadRows(diagnosis),
   ].map((line) => `${printable(line)}\n`).join("");
 }

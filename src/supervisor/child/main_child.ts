@@ -4,6 +4,7 @@ import { addsJvmOptions } from "../../config/config.ts";
 import { formatProblem, Problems } from "../../config/problem.ts";
 import { childCpus } from "../../config/process/process_settings.ts";
 import type { JvmAccess } from "../../jvm/access.ts";
+import type { AttachedJvm } from "../../jvm/attach/attached_jvm.ts";
 import type { Command } from "../../jvm/command/effective_options.ts";
 import { NO_LAUNCH } from "../../jvm/command/java_command.ts";
 import { outputEncoding } from "../../jvm/command/output_encoding.ts";
@@ -69,6 +70,10 @@ export class MainChild implements ChildView, Part {
   /** What the present or the last child was started with. */
   get argv(): readonly string[] {
     return this.#command?.argv ?? [];
+  }
+
+  get attached(): AttachedJvm | undefined {
+    return this.watch?.jvm;
   }
 
   get link(): JvmLink | undefined {

@@ -5,7 +5,12 @@ import { parseCounters } from "../../../src/jvm/attach/counters.ts";
 import { diagnosisPage } from "../../../src/jvm/attach/diagnosis.ts";
 import { isLauncher } from "../../../src/jvm/attach/discovery.ts";
 import { figuresOf, heapFiguresOf } from "../../../src/jvm/attach/figures.ts";
-import { nextDebt, pausedSeconds, showsSpirals } from "../../../src/jvm/attach/gc_debt.ts";
+import {
+  isShortOfMemory,
+  nextDebt,
+  pausedSeconds,
+  showsSpirals,
+} from "../../../src/jvm/attach/gc_debt.ts";
 import { deadlockLines, parseThreadDump } from "../../../src/jvm/attach/thread_dump.ts";
 
 const SEEDED = { seed: 19, numRuns: 300 };
@@ -93,7 +98,7 @@ Deno.test("each collector's GC.heap_info gives the heap in use and committed", (
 function spiralAt(pausedBy, seconds = 600) {
   let debt;
   for (let at = 0; at <= seconds; at++) {
-    debt = nextDebt(debt, pausedBy(at), at, 30);
+    debt = nextDebt(debt, pausedBy(at), at - pausedBy(at), 30);
     if (debt.debt >= 30) return at;
   }
 }
@@ -103,6 +108,8 @@ Deno.test("the GC debt grows only where pauses take more than five sixths of the
   assert.equal(spiralAt((at) => 0.8 * at), undefined);
   // Pauses of 10 s, each counted at its end.
   assert.equal(spiralAt((at) => 9.9 * Math.floor(at / 10)), 40);
+  // Pauses that straddle the samples.
+  assert.ok(spiralAt((at) => 0.69 * Math.floor(at / 0.7)) < 40);
   // Five minutes of health are no credit against a later spiral.
   assert.equal(spiralAt((at) => Math.max(0, at - 300)), 331);
   // One pause that spans a freeze of the container.
@@ -113,6 +120,17 @@ Deno.test("concurrent cycles are no pauses, and ZGC's pauses show no spiral", ()
   const of = (...names) => ({ collectors: names.map((name) => ({ name, count: 1, seconds: 2 })) });
   assert.equal(pausedSeconds(of("Shenandoah Pauses", "Shenandoah Cycles")), 2);
   assert.deepEqual([of("Copy"), of("ZGC Pauses"), of()].map(showsSpirals), [true, false, false]);
+});
+
+Deno.test("pauses count only with a full collection, or where none is counted, a full heap", () => {
+  const of = (name, count, heapUsed) => ({ heapUsed, heapMax: 100, collectors: [{ name, count }] });
+  for (const name of ["G1 Old Generation", "MarkSweepCompact", "PS MarkSweep"]) {
+    assert.ok(isShortOfMemory(of(name, 1, 10), of(name, 2, 10)));
+    assert.ok(!isShortOfMemory(of(name, 1, 99), of(name, 1, 99)));
+  }
+  const shenandoah = (used) => of("Shenandoah Pauses", used, used);
+  assert.ok(isShortOfMemory(shenandoah(10), shenandoah(90)));
+  assert.ok(!isShortOfMemory(shenandoah(90), shenandoah(10)));
 });
 
 const DUMP = `Full thread dump OpenJDK 64-Bit Server VM:
@@ -172,10 +190,13 @@ Deno.test("the diagnosis ranks threads by their recent CPU time, and escapes the
   const figures = figuresOf(parseCounters(counterFile(SERIAL)));
   const page = diagnosisPage({
     pid: 7,
-    command: "java App",
+    command: ["java", "App"],
+    running: [],
+    otherPids: [],
+    mask: (text) => text,
     java: "17",
-    first: { seconds: 9, dump: parseThreadDump(DUMP), figures },
-    last: { seconds: 10, dump: parseThreadDump(later), figures },
+    first: { at: 9, age: 9, dump: parseThreadDump(DUMP), figures },
+    last: { at: 10, age: 10, dump: parseThreadDump(later), figures },
   });
   assert.match(
     page,
