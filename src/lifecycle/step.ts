@@ -61,6 +61,15 @@ export class Step {
     return this.policy.child === "bridge" && !this.state.child.unbridged;
   }
 
+  /**
+   * A watched command's stop has no limit, so its JVM is pinged through a stop that the init began.
+   * Whoever sends a signal sets the limit, as under tini.
+   */
+  get isPinged(): boolean {
+    const isOwnStop = this.isIn("stopping") && this.state.stopSignals.length === 0;
+    return this.isIn("running") || this.policy.watched && isOwnStop;
+  }
+
   isIn(...phases: readonly Phase[]): boolean {
     return phases.includes(this.state.phase);
   }

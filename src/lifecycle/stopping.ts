@@ -21,6 +21,10 @@ export function fireStop(step: Step): void {
 /** The drain and the holds are over. */
 export function tellChildToStop(step: Step): void {
   step.enter("stopping");
+  if (step.isPinged) {
+    step.state.child.unanswered = 0;
+    step.limit("ping", step.policy.pingInterval);
+  }
   if (step.state.child.link === "open") step.do({ type: "send", message: "stop" });
   else signalChildToStop(step);
 }

@@ -20,7 +20,7 @@ export function handleTimeout(step: Step, timer: TimerName): void {
       state.child.proven = true;
       return;
     case "ping":
-      if (!step.isIn("running")) return;
+      if (!step.isPinged) return;
       if (state.child.unanswered++ === 0) {
         step.limit("pong", policy.pingTimeout);
         step.limit("slow_ping", policy.pingAlert);
@@ -28,7 +28,7 @@ export function handleTimeout(step: Step, timer: TimerName): void {
       step.do({ type: "send", message: "ping" });
       return step.limit("ping", policy.pingInterval);
     case "pong":
-      if (step.isIn("running") && !state.timeoutsSuspended) pingTimedOut(step);
+      if (step.isPinged && !state.timeoutsSuspended) pingTimedOut(step);
       return;
     case "slow_ping":
       state.child.slow = true;
@@ -118,6 +118,10 @@ function pingTimedOut(step: Step): void {
   state.child.hung = true;
   state.reason = cause;
   step.fire("jvm_ping_timeout");
+  if (step.isIn("stopping")) {
+    step.log(policy.pingTimeoutLevel, cause);
+    return condemn(step);
+  }
   for (const action of policy.onPingTimeout) {
     // A JVM that does not answer a ping would not answer a request to stop.
     if (action.type === "restart") {

@@ -138,3 +138,38 @@ testOnce("the stage that holds only the binary runs by itself", async (box) => {
   assert.equal(await container.exit(), 0);
   assert.match(container.stdout, /^wrapper-init \d/);
 }, { ignore: !IS_ROOT });
+
+const WATCHING = ["--entrypoint", "wrapper-init"];
+const WATCHED = [
+  ...["--watch", "wrapper.ping.interval=0.1", "wrapper.ping.timeout=3", "--"],
+  ...["java", "-cp", "/app/classes", "Patient"],
+];
+const statusIn = async (on) =>
+  JSON.parse((await on("exec", "wrapper-init", "status", "--json")).stdout);
+
+inContainer(
+  "with a tmpfs on /tmp, --watch guards a JVM on a read-only root, through podman pause",
+  () => [...WATCHING, "--tmpfs", "/tmp:mode=1777"],
+  WATCHED,
+  async (container, on) => {
+    await container.waitFor("serving");
+    await until(async () => (await statusIn(on)).watch.state === "guarded");
+    assert.equal((await on("pause")).code, 0);
+    await new Promise((resolve) => setTimeout(resolve, 4000));
+    await on("unpause");
+    await on("exec", "wrapper-init", "dump");
+    await container.waitFor("at Patient.main");
+    assert.deepEqual([(await statusIn(on)).restarts, container.stderr], [0, ""]);
+  },
+);
+
+inContainer(
+  "with no writable /tmp, --watch warns and the command runs unguarded",
+  () => WATCHING,
+  WATCHED,
+  async (container, on) => {
+    await container.waitFor(/unguarded: .tmp cannot be written .Read-only file system.*tmpfs/);
+    await container.waitFor("serving");
+    assert.equal((await statusIn(on)).ready, true);
+  },
+);

@@ -1,12 +1,12 @@
 // How the JVM reaches the init, and who else cannot.
 
+import { privateTmp } from "../../support/watch.ts";
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { cpSync, readdirSync, readlinkSync } from "node:fs";
 import { connect, createServer } from "node:net";
 import { FIXTURES } from "../../../scripts/build/fixtures.ts";
 import { runtimes } from "../../../scripts/build/jdks.ts";
-import { ROOT } from "../../../scripts/build/tools.ts";
 import {
   assertInOrder,
   freePort,
@@ -60,23 +60,7 @@ for (const type of ["AUTO", "PIPE"]) {
   });
 }
 
-/** The pipes are named after PID 1, so each test needs its own /tmp. What it uses there stays. */
-function privateTmp(box) {
-  const used = [
-    box.dir,
-    ROOT,
-    ...box.init,
-    Deno.env.get("DENO_DIR") ?? "",
-    Deno.env.get("HOME") ?? "",
-  ];
-  const kept = new Set(used.flatMap((path) => path.match(/^\/tmp\/([^/]+)/)?.[1] ?? []));
-  // The working folder is still the old /tmp once the new one hides it.
-  const binds = [...kept].map((name) =>
-    `mkdir /tmp/${name}; mount -c --rbind ${name} /tmp/${name}`
-  );
-  return ["set -e; cd /tmp; mount -t tmpfs tmp /tmp", ...binds, `cd ${box.dir}`].join("; ");
-}
-
+// The pipes are named after PID 1, so each of these tests needs its own /tmp.
 test("Tanuki's jar gets named pipes for backend.type=PIPE, and none is left", async (box) => {
   const shell = `${privateTmp(box)}; exec unshare -n "$@"`;
   box.conf({

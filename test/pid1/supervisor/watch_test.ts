@@ -139,6 +139,25 @@ testOnce("a JVM that its script leaves behind gets TERM, and time for its hooks"
   assert.deepEqual([await init.exit(), init.output], [143, "serving\nhook began\nhook ended\n"]);
 });
 
+testOnce("su is not made to kill the JVM that its script leaves behind", async (box) => {
+  const java = line("hook=done").replace(FIXTURES, box.share(FIXTURES));
+  const init = watch(box, `su -s /bin/sh nobody -c "PATH=$PATH exec ${java}"\necho went on`);
+  await init.waitFor("serving");
+  init.signal("TERM");
+  await init.waitFor("hook began");
+  await outlastTimeout(box, init);
+  box.write("done");
+  assert.deepEqual([await init.exit(), init.count("hook ended")], [143, 1]);
+}, { ignore: !IS_ROOT });
+
+testOnce("a restart that a frozen JVM cannot obey ends in a kill", async (box) => {
+  const init = watch(box, patient(), { ...PINGS, "ping.timeout.action": "NONE" });
+  await init.waitFor("serving");
+  kill(init.jvmPid, "STOP");
+  await box.exec(init, "restart");
+  await init.waitFor("serving", 2);
+});
+
 testOnce("a restart reaches the JVM of a script that puts TERM off", async (box) => {
   const init = watch(box, `trap 'echo trapped' TERM\n${line("hook")}`);
   await init.waitFor("serving");

@@ -145,6 +145,23 @@ class World {
 const TERM = { type: "shutdown", signal: 15, drain: true };
 const isKilled = (world) => world.killed;
 
+Deno.test("a watched command's stop is cut short only for a JVM that is sick or silent", () => {
+  const stopped = (action, origin, answers) => {
+    const world = new World({ child: "command", watched: true, shutdownTimeout: 0 });
+    world.ask(action, origin);
+    while (!world.killed && world.timers.size > 0 && world.clock < 600) {
+      world.tick();
+      if (answers) world.send({ type: "pong" });
+    }
+    return world.killed ? world.clock : "never";
+  };
+  const RESTART = { type: "restart" };
+  assert.equal(stopped(RESTART, "command", true), "never");
+  assert.equal(stopped(RESTART, "command", false), 35);
+  assert.equal(stopped(RESTART, "probe", true), 30);
+  assert.equal(stopped(TERM, "signal", false), "never");
+});
+
 Deno.test("the two phases of a stop each have their own time", () => {
   const first = new World().running().ask(TERM).tickUntil(isKilled);
   assert.equal(first.clock, 30);
@@ -303,6 +320,7 @@ Deno.test("only a ping that passes the threshold is reported", () => {
 const some = (...values) => fc.constantFrom(...values);
 const policies = fc.record({
   child: some("bridge", "unknown", "plain", "command"),
+  watched: fc.boolean(),
   startupDelay: some(0, 1),
   restartDelay: some(0, 5),
   stopDelay: some(0, 3),
