@@ -38,7 +38,8 @@ function makeBase(root) {
     mkdirSync(dirname(root + file), { recursive: true });
     copyFileSync(file, root + file);
   }
-  mkdirSync(`${root}/tmp`, { mode: 0o1777 });
+  mkdirSync(`${root}/tmp`);
+  Deno.chmodSync(`${root}/tmp`, 0o1777);
 }
 
 /** What the Dockerfile's build stage leaves in /out, and the test fixtures. */
