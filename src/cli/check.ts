@@ -11,6 +11,7 @@ import {
 } from "../config/problem.ts";
 import { checkForms } from "../config/review/form_check.ts";
 import { maskedSettings } from "../config/secrets/masked_settings.ts";
+import { explainHeap } from "../features/auto_heap/explain.ts";
 import { featuresOf } from "../features/list.ts";
 import { runsJavaDirectly } from "../jvm/bridge/typed_command.ts";
 import { checkHeapRoom } from "../jvm/command/heap.ts";
@@ -22,7 +23,7 @@ import { causeOf } from "../os/libc.ts";
 import { findProgram } from "../os/process/spawn.ts";
 import { printable } from "../os/text.ts";
 import { needsRelay } from "../supervisor/child/capture.ts";
-import { rehearse } from "../supervisor/launch_plan.ts";
+import { amended, rehearse, withChildRights } from "../supervisor/launch_plan.ts";
 
 interface Setting {
   name: string;
@@ -41,6 +42,8 @@ interface Report {
   options: string[];
   classpath: string[];
   main: string[];
+  /** Sentences on the heap's size. */
+  memory: string[];
   settings: Setting[];
 }
 
@@ -77,16 +80,21 @@ function reportOn(config: Config): Report {
   queryVersionNow(config);
   const java = rehearse(config, featuresOf);
   if (java) checkHeapRoom(config, java);
+  const planned = java ?? { argv: config.invocation.args, environment: config.environment };
+  const hasCommand = planned.argv.length > 0 && (java !== undefined || !config.form.fromFile);
+  const { argv } = hasCommand ? amended(featuresOf(config), config, planned) : planned;
+  const memory = hasCommand ? withChildRights(config, () => explainHeap(config, planned)) : [];
   const order = (problem: Problem) => ["error", "warning", "note"].indexOf(problem.severity);
   const mask = config.masker;
   return {
     ok: config.problems.list("error").length === 0,
     problems: config.problems.list().sort((a, b) => order(a) - order(b)),
     workingDir: config.workingDir,
-    command: mask.arguments(java?.argv ?? config.invocation.args),
+    command: mask.arguments(argv),
     options: mask.arguments(java?.options ?? []),
     classpath: (java?.classpath ?? []).map((entry) => mask.marked(entry)),
     main: mask.arguments(java?.main ?? []),
+    memory: memory.map(config.problems.conceal),
     settings: maskedSettings(config).map(({ name, shown, status, file, line }) => (
       { name, value: shown, status, file, line }
     )),
@@ -113,6 +121,7 @@ function asText(report: Report): string {
         `  ${shellQuoted(argument)}${i + 1 < all.length ? " \\" : ""}`
       ),
     ),
+    ...section("Memory:", report.memory.map((line) => `  ${line}`)),
     ...report.problems.map((problem) => `${problem.severity}: ${formatProblem(problem)}`),
     `${count("error")}, ${count("warning")}.`,
   ].map(printable).join("\n");

@@ -1,7 +1,9 @@
-// Every opt-in feature, with the properties that switch it on. A name that ends in a dot is a prefix.
+// Every opt-in feature, with the properties that switch it on. A name that ends in a dot is a prefix,
+// and one that ends in =AUTO counts only with that value.
 
 import type { Config } from "../config/config.ts";
 import type { Feature } from "../supervisor/feature.ts";
+import { AUTO_HEAP } from "./auto_heap/auto_heap.ts";
 import { EVENTS } from "./events/events.ts";
 import { FILTERS } from "./filters/filters.ts";
 import { GC_SPIRAL } from "./gc_spiral/gc_spiral.ts";
@@ -32,6 +34,7 @@ const FEATURES: [feature: () => Feature, ...names: string[]][] = [
   [() => READY_TRIGGER, "wrapper.init.ready.trigger"],
   [() => INCIDENTS, "wrapper.init.incident.dir"],
   [() => START_CACHE, "wrapper.init.cache"],
+  [() => AUTO_HEAP, "wrapper.java.maxmemory=AUTO"],
   [() => PROBES, "wrapper.init.probe."],
   [() => GC_SPIRAL, GC_SPIRAL_PREFIX],
   [() => USAGE_LINES, "wrapper.memory_output", "wrapper.cpu_output"],
@@ -46,7 +49,10 @@ export function featuresOf({ form, properties }: Config): Feature[] {
   let set = "\n";
   // Under --watch, the spiral guard is on by default.
   if (form.watchesJvm) set += `${GC_SPIRAL_PREFIX}\n`;
-  for (const { pattern, value } of properties.all.values()) if (value) set += `${pattern}\n`;
+  for (const { pattern, value } of properties.all.values()) {
+    if (value) set += `${pattern}\n`;
+    if (value === "AUTO") set += `${pattern}=AUTO\n`;
+  }
   const isSet = (name: string) => set.includes(name.endsWith(".") ? `\n${name}` : `\n${name}\n`);
   return FEATURES.filter(([, ...names]) => names.some(isSet)).map(([feature]) => feature());
 }

@@ -8,6 +8,7 @@ import type { Status } from "../control/status.ts";
 import type { AttachedJvm } from "../jvm/attach/attached_jvm.ts";
 import type { Packet } from "../jvm/channel/protocol.ts";
 import type { PlannedLaunch } from "../jvm/command/java_command.ts";
+import type { Command } from "../jvm/command/java_command_line.ts";
 import type { JvmMetrics } from "../jvm/metrics.ts";
 import type { Level, Request } from "../lifecycle/actions.ts";
 import type { Effect, Event, State } from "../lifecycle/types.ts";
@@ -24,6 +25,8 @@ export interface Feature {
   check?(config: Config): void;
   /** Options for the next JVM. They go before the user's own, so that those win. */
   jvmOptions?(config: Config, launch: PlannedLaunch, problems: Problems): readonly string[];
+  /** Has the last word on the command, in every form. For what depends on all the other options. */
+  amendCommand?(config: Config, command: Command): Command;
   /** It looks at the child's output, which must then go through the relay. */
   readsOutput?(config: Config): boolean;
   /** Called once: before the first launch, or after the reload that switches the feature on. */

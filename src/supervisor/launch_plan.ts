@@ -10,6 +10,7 @@ import {
   type LaunchFacts,
   NO_LAUNCH,
 } from "../jvm/command/java_command.ts";
+import type { Command } from "../jvm/command/java_command_line.ts";
 import { withFileRights } from "../os/fs/file_rights.ts";
 import type { Logger } from "../output/logger.ts";
 import type { Feature, FeatureList } from "./feature.ts";
@@ -35,8 +36,21 @@ export function javaCommandWith(
       (launch) =>
         features.flatMap((feature) => feature.jvmOptions?.(config, launch, problems) ?? []),
     );
-  // The jars, folders and caches that it names are looked at with the rights of its JVM.
-  return config.guard ? withFileRights(config.guard.user, build) : build();
+  return withChildRights(config, build);
+}
+
+/** The command as it is launched. */
+export function amended(features: readonly Feature[], config: Config, command: Command): Command {
+  return features.reduce(
+    (soFar, { amendCommand }) =>
+      amendCommand ? withChildRights(config, () => amendCommand(config, soFar)) : soFar,
+    command,
+  );
+}
+
+/** The jars, folders and caches that a command names are looked at with the rights of its JVM. */
+export function withChildRights<T>(config: Config, look: () => T): T {
+  return config.guard ? withFileRights(config.guard.user, look) : look();
 }
 
 /** Adds what only building the command shows, such as a missing java, to the problems. */

@@ -125,3 +125,29 @@ testInVm("throttled beside a busy command, it still passes a stop on", async (vm
     until grep -q '^nr_throttled [1-9]' ${init.cgroup}/cpu.stat; do sleep 0.1; done`);
   assert.equal(await init.stop(), 7);
 });
+
+const AUTO = "wrapper.java.maxmemory=AUTO";
+
+testInVm("AUTO follows a parent's limit, which Java 17 alone would miss", async (vm) => {
+  const command = ["sh", "-c", "java -XX:+PrintFlagsFinal Hungry | grep -w MaxHeapSize"];
+  const init = vm.run([AUTO, "--", ...command], LAYOUTS["a limit on the parent"][0]);
+  assert.equal(await init.exit(), 0);
+  assert.match(init.output, new RegExp(`= ${372 << 20} `));
+});
+
+testInVm("with AUTO a full heap ends in Java's error, and nothing is killed", async (vm) => {
+  const limits = { ...memory("256M"), "memory.oom.group": 1 };
+  const init = vm.run([...JVM, AUTO, "--", "java", "Hungry", "heap"], { limits });
+  assert.equal(await init.exit(), 1);
+  assertInOrder(init.output, "heap 81 MB", "OutOfMemoryError: Java heap space");
+  assert.match(await vm.read(`${init.cgroup}/memory.events`), /^oom_kill 0$/m);
+});
+
+testInVm("with no limit, AUTO adds nothing", async (vm) => {
+  const init = vm.run([AUTO, "--", "sh", "-c", 'echo "${JAVA_TOOL_OPTIONS-unset}"']);
+  const check = vm.run(["check", "--json", AUTO, "--", "java", "Hungry"]);
+  assert.deepEqual([await init.exit(), await check.exit(), init.output], [0, 0, "unset\n"]);
+  const { command, memory } = JSON.parse(check.output);
+  assert.deepEqual(command, ["java", "Hungry"]);
+  assert.match(memory[0], /no memory limit/);
+});

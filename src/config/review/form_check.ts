@@ -14,6 +14,7 @@ export function checkForms({ form, properties, problems }: Config, isRelayed: bo
     const isWatchdogEvent = pattern.includes("<event>") && WATCHDOG_EVENT.test(fills[0]);
     const forms = isWatchdogEvent ? WATCHED : row?.forms;
     if (!row || text === "" || !forms || forms.includes(form.name)) continue;
+    if (pattern === "wrapper.java.maxmemory" && property.value === "AUTO") continue;
     const names = forms.map((name) => FORMS[name].title).join(" or ");
     const message = row.elsewhere
       ? `with ${form.title} it only ${row.elsewhere}. For more, use ${names}.`

@@ -16,6 +16,12 @@ import {
 import { BRIDGED, BUILT, OPTIONS, WATCHED } from "./forms.ts";
 import type { Sections } from "./row.ts";
 
+const megabytesOrAuto: ValueType<number | "AUTO"> = {
+  allowed: `${megabytes.allowed}, or AUTO`,
+  parse: (given) =>
+    /^auto$/i.test(withoutQuotes(given, `"'`)) ? { value: "AUTO" } : megabytes.parse(given),
+};
+
 /** Quotes are never part of a module's, a zone's or an encoding's name. */
 const name: ValueType<string> = {
   allowed: "a name",
@@ -162,9 +168,10 @@ export const JAVA_SECTIONS = {
     },
     "wrapper.java.maxmemory": {
       forms: OPTIONS,
-      type: megabytes,
+      type: megabytesOrAuto,
       default: "0",
-      doc: "`-Xmx`, raised to `-Xms` if that is larger; 0 leaves it to the JVM.",
+      doc: "`-Xmx`, raised to `-Xms` if that is larger; 0 leaves it to the JVM. " +
+        "[AUTO](memory.md) fits the heap to the memory limit, and works in every form.",
     },
     "wrapper.java.initmemory.percent": {
       forms: OPTIONS,

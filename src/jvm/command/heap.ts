@@ -20,10 +20,12 @@ export function heapOptions(config: Config, problems: Problems): string[] {
 }
 
 function megabytesOf({ properties }: Config, size: "initmemory" | "maxmemory", problems: Problems) {
-  const megabytes = properties.get(`wrapper.java.${size}`);
+  const given = properties.get(`wrapper.java.${size}`);
+  // AUTO is a feature, which adds options of its own.
+  const megabytes = given === "AUTO" ? 0 : given;
   const percent = properties.get(`wrapper.java.${size}.percent`);
   if (percent === 0) return megabytes;
-  if (megabytes !== 0) {
+  if (given !== 0) {
     const message = `ignored, because wrapper.java.${size} is set too. Remove one of them.`;
     problems.add("warning", properties.find(`wrapper.java.${size}.percent`)!, message);
     return megabytes;

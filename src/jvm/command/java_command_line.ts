@@ -41,6 +41,7 @@ const CLASSPATH_OPTION = /^(-cp|-classpath|--class-path)$/;
 const JOINED_CLASSPATH = /^(--class-path|-Djava\.class\.path)=/;
 const QUERY =
   /^(--?(version|help|full-?version)|-[h?Xd]|--(help-extra|dry-run|(list|validate)-modules|describe-module(=.*)?)|-Xinternalversion|-Xshare:dump|-Xlog:help|-XX:(AOTMode=create|\+PrintFlagsInitial))$/;
+const FLAGS_FILE = "-XX:Flags=";
 const MAX_FILE_BYTES = 4 << 20;
 /** Linux takes 128 kB in one argument, and a character may need three bytes. */
 const MAX_WORD_LENGTH = 40_000;
@@ -151,6 +152,12 @@ export function parseJavaCommandLine(command: Command, folder = "."): JavaComman
     line.hasPlainClasspath = true;
   }
   wordsOf("_JAVA_OPTIONS").forEach((option) => addOption(option));
+  // The JVM reads the last such file before all other options. Its flags lack the "-XX:".
+  const flagsFile = line.options.findLast((option) => option.startsWith(FLAGS_FILE));
+  if (flagsFile) {
+    const text = regularFileText(resolve(folder, flagsFile.slice(FLAGS_FILE.length)));
+    line.options = splitArgumentFile(text).map((flag) => `-XX:${flag}`).concat(line.options);
+  }
   return line;
 }
 

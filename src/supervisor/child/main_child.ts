@@ -24,7 +24,7 @@ import { JvmFigures } from "../jvm/figures.ts";
 import { Jvm } from "../jvm/jvm.ts";
 import type { JvmLink } from "../jvm/link.ts";
 import { JvmWatch } from "../jvm/watch.ts";
-import { javaCommandWith } from "../launch_plan.ts";
+import { amended, javaCommandWith } from "../launch_plan.ts";
 import { startCaptured } from "./capture.ts";
 import { killsItsChild } from "./forked_jvm.ts";
 import { launchFailure } from "./launch_failure.ts";
@@ -98,10 +98,11 @@ export class MainChild implements ChildView, Part {
   launch(): Event {
     const { config, logger } = this.#context;
     const isJvm = config.form.buildsJavaCommand;
+    const typed = { argv: config.invocation.args, environment: config.environment };
     try {
       const command = addsJvmOptions(config)
         ? this.#javaCommand()
-        : { argv: config.invocation.args, environment: config.environment };
+        : amended(this.#context.features, config, typed);
       if ("type" in command) return command;
       logger.log("STATUS", isJvm ? "Launching a JVM..." : "Launching the command...");
       this.#start(command);
@@ -188,7 +189,7 @@ export class MainChild implements ChildView, Part {
     const errors = problems.list("error");
     const last = errors.pop();
     this.#context.report([...problems.list("warning"), ...errors]);
-    if (!last) return command;
+    if (!last) return amended(features, config, command);
     const code = config.properties.get("wrapper.exit_code.error");
     return { type: "launch_failed", message: formatProblem(last), code, passing: false };
   }
