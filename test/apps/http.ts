@@ -6,6 +6,10 @@ import { testOnce } from "../support/box.ts";
 import { FORMS, Isolated, SETTINGS } from "./isolated.ts";
 
 export const PROBE = "wrapper.init.probe.1.url=http://127.0.0.1:8080/orders";
+export const SPRING_MESSAGES = {
+  started: "Started Application",
+  draining: "Commencing graceful shutdown",
+};
 
 export async function assertServes(app) {
   const request = app.get("/orders");
