@@ -3,7 +3,7 @@
 import type { ProcessUsage } from "../../os/process/usage.ts";
 import { printable } from "../../os/text.ts";
 import type { JvmMetrics } from "../metrics.ts";
-import { pausedSeconds, showsSpirals } from "./gc_debt.ts";
+import { isShortOfMemory, pausedSeconds, showsSpirals } from "./gc_debt.ts";
 import { deadlockLines, type ThreadDump } from "./thread_dump.ts";
 
 const BUSIEST_THREADS = 5;
@@ -45,11 +45,12 @@ const percent = (share: number, most = 1) =>
 const row = (label: string, text: string) => `${label}:`.padEnd(11) + text;
 const shortened = (text: string) =>
   text.length > MAX_TEXT_LENGTH ? `${text.slice(0, MAX_TEXT_LENGTH)}...` : text;
+const isApplicationFrame = (frame: string) => !/^(javax?|jdk|sun)\./.test(frame);
 
 /** The JDK's own frames can fill the top of a stack, so the first of the application's follows. */
 function frameLines(frames: string[]): string[] {
   const lines = frames.map((frame) => `      at ${frame}`);
-  const own = frames.findIndex((frame) => !/^(javax?|jdk|sun)\./.test(frame));
+  const own = frames.findIndex(isApplicationFrame);
   const gap = own > TOP_FRAMES ? ["      ..."] : [];
   return [...lines.slice(0, TOP_FRAMES), ...own >= TOP_FRAMES ? [...gap, lines[own]] : []];
 }
@@ -68,15 +69,23 @@ function heapText({ figures }: Snapshot): string {
     `${megabytes(heapCommitted)} committed`;
 }
 
-function pausesText({ first, last }: Diagnosis): string {
+function pauseRows({ first, last }: Diagnosis): string[] {
   const { figures } = last;
-  if (!figures?.collectors.length) return "unknown, since the JVM has no counter file";
+  if (!figures?.collectors.length) {
+    return [row("GC pauses", "unknown, since the JVM has no counter file")];
+  }
   const paused = pausedSeconds(figures);
-  const lately = paused - pausedSeconds(first.figures ?? figures);
+  const share = (paused - pausedSeconds(first.figures ?? figures)) / (last.at - first.at);
   const counts = figures.collectors.map(({ name, count }) => `${name}: ${count}`).join(", ");
-  return `${percent(lately / (last.at - first.at))} of the time now, ` +
-    `${percent(paused / last.age)} since the start (${counts})` +
-    (showsSpirals(figures) ? "" : ". ZGC stalls threads without a pause, which this omits");
+  const rows = [row(
+    "GC pauses",
+    `${percent(share)} of the time now, ${percent(paused / last.age)} since the start (${counts})`,
+  )];
+  if (!showsSpirals(figures)) rows.push("  ZGC also stalls threads, which counts as no pause.");
+  else if (share > 0.5 && isShortOfMemory(first.figures!, figures)) {
+    rows.push("  The JVM is short of memory. Raise the heap, or look for a leak.");
+  }
+  return rows;
 }
 
 function deadlockRows(dump: ThreadDump, mask: Diagnosis["mask"]): string[] {
@@ -107,12 +116,17 @@ function threadRows({ first, last, running, mask }: Diagnosis): string[] {
     return { ...thread, share: lately / (last.at - first.at) };
   }).sort((a, b) => b.share - a.share);
   const busy = ranked.filter(({ share }) => share >= 0.005);
-  const shown = busy.length > 0 ? busy : ranked.sort((a, b) => b.cpuSeconds - a.cpuSeconds);
+  // The JDK's housekeeping threads, which never did much, would only fill the page.
+  const shown = busy.length > 0 ? busy : ranked
+    .filter(({ cpuSeconds, frames }) => cpuSeconds >= 0.1 || frames.some(isApplicationFrame))
+    .sort((a, b) => b.cpuSeconds - a.cpuSeconds);
   return [
     row("Threads", `${dump.threads.length}: ${states.join(", ")}`),
     ...deadlockRows(dump, mask),
     "",
-    busy.length > 0 ? "Busiest threads:" : "Busiest threads since the start (none is busy now):",
+    busy.length > 0
+      ? "Busiest threads:"
+      : "Busiest threads since the start (none is getting CPU time now):",
     ...shown.slice(0, BUSIEST_THREADS).flatMap(({ name, state, share, cpuSeconds, frames }) => [
       `  "${shortened(mask(name))}" ${state}, ${percent(share)} of a CPU now, ` +
       `${cpuSeconds.toFixed(1)} s in all`,
@@ -134,7 +148,7 @@ export function diagnosisPage(diagnosis: Diagnosis): string {
     row("Heap", heapText(last)),
     row("Memory", `${megabytes(last.usage?.residentBytes)} resident; the container has ${limit}`),
     row("CPU", `${percent(cpuShare, Infinity)} of one CPU now`),
-    row("GC pauses", pausesText(diagnosis)),
+    ...pauseRows(diagnosis),
     ...threadRows(diagnosis),
   ].map((line) => `${printable(line)}\n`).join("");
 }

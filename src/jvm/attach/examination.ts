@@ -12,6 +12,8 @@ import { parseThreadDump, type ThreadDump } from "./thread_dump.ts";
 const ANSWER_SECONDS = 20;
 const MAX_DUMP_BYTES = 32 << 20;
 const SAMPLE_MS = 1000;
+const HEAP_FULL = "its heap is too full to open its attach socket. " +
+  "'wrapper-init dump' still logs its threads, and --watch opens the socket ahead of time";
 const STOPPED = "a signal has stopped it. Send it CONT";
 
 export class Examination {
@@ -32,7 +34,7 @@ export class Examination {
     const { client } = this.jvm;
     if (this.failure === STOPPED) return STOPPED;
     const result = this.#await<number | string>((onEnd) => {
-      const giveUp = () => client.obstacle && onEnd("it did not open its attach socket in time");
+      const giveUp = () => client.obstacle && onEnd("it opened no attach socket in time");
       this.#loop.timer(giveUp, { patient: true }).set(1000 * ANSWER_SECONDS);
       const unlimited = { seconds: Infinity, maxBytes: Infinity };
       client.stream({ words: ["jcmd", command], ...unlimited, onData, onEnd });
@@ -94,6 +96,10 @@ export class Examination {
 
   #explain(why: string): string {
     if (this.jvm.client.isQueuedInJvm) return "it is still serving another tool. Try again later";
+    const { heapUsed, heapMax } = figuresOf(this.jvm.counters() ?? new Map());
+    // The thread behind the socket is a Java object, which has to fit in the heap.
+    const isFull = heapMax > 0 && heapUsed > 0.95 * heapMax;
+    if (isFull && why.startsWith("it opened no attach socket")) return HEAP_FULL;
     // The bridge guards a JVM whose doors are closed, but opens no door for this command.
     return why.replace(/, or use --jvm$|\. Use --jvm.*/, "");
   }

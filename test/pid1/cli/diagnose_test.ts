@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
-import { realpathSync, statSync } from "node:fs";
+import { readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import { FIXTURES } from "../../../scripts/build/fixtures.ts";
 import { runtimes } from "../../../scripts/build/jdks.ts";
+import { parseCounters } from "../../../src/jvm/attach/counters.ts";
 import { BINARY, launcher, main, test, testOnce } from "../../support/box.ts";
 import { IS_ROOT, kill, readOrEmpty, until } from "../../support/process.ts";
 import { patient, privateTmp } from "../../support/watch.ts";
@@ -13,6 +14,12 @@ async function serve(box, args, { setUp = "", count = 1 } = {}) {
   await init.waitFor("serving", count);
   await until(async () => (await box.status(init)).pid);
   return init;
+}
+
+function counterFileOf(init) {
+  const tmp = `/proc/${init.pid}/root/tmp`;
+  const folder = `${tmp}/${readdirSync(tmp).find((name) => name.startsWith("hsperfdata_"))}`;
+  return `${folder}/${readdirSync(folder)[0]}`;
 }
 
 function assertPage({ code, stdout, stderr }) {
@@ -124,6 +131,22 @@ testOnce("where it cannot ask, diagnose says why, and harms nothing", async (box
     }
     assert.deepEqual([await init.stop(), init.output], [143, "serving\n"]);
   }
+});
+
+testOnce("a JVM whose heap is full still has a page, which names that cause", async (box) => {
+  const init = await serve(box, [
+    "--",
+    ...patient("-XX:+UseSerialGC", "serving", "await=go", "leak"),
+  ]);
+  box.write("go");
+  await until(() => {
+    const counters = parseCounters(readFileSync(counterFileOf(init)));
+    return counters.get("sun.gc.collector.1.invocations") > 20;
+  });
+  const { code, stdout, stderr } = await box.exec(init, "diagnose");
+  assert.match(stdout, /^Heap: .*\((9\d|100)%\)/m);
+  // The JVM may find a last few bytes for its socket's thread.
+  assert.match(code === 0 ? stdout : stderr, code === 0 ? /"leaker"/ : /its heap is too full/);
 });
 
 testOnce("a JVM with -Xrs gets no QUIT, and a stopped one still has a page", async (box) => {

@@ -202,6 +202,7 @@ Deno.test("the diagnosis ranks threads by their recent CPU time, and escapes the
     page,
     /Busiest threads:\n {2}"\\x1b\[2J.*BLOCKED, 50% of a CPU now.*\n +at App\.run/,
   );
+  assert.doesNotMatch(page, /short of memory/);
   assert.match(page, /GC pauses: 0% of the time now, 50% since the start/);
   assert.match(page, /Threads: +2: 1 WAITING, 1 BLOCKED\nDeadlocks: 2 threads/);
 });
@@ -215,4 +216,14 @@ Deno.test("a dump that is too long to hold keeps its deadlocks", () => {
   const { threads, deadlocked } = parseThreadDump(excerpt.text());
   assert.ok(excerpt.text().length < 2200);
   assert.deepEqual([threads[0].name, deadlocked.length], ["main", 2]);
+});
+
+Deno.test("the diagnosis says so when full collections take most of the time", () => {
+  const at = (at) => {
+    const collectors = [{ name: "MarkSweepCompact", count: at, seconds: 0.9 * at }];
+    return { at, age: at, figures: { heapUsed: 99, heapMax: 100, collectors } };
+  };
+  const rest = { command: [], running: [], otherPids: [], mask: String };
+  const page = diagnosisPage({ ...rest, first: at(9), last: at(10) });
+  assert.match(page, /GC pauses: 90% of the time now.*\n +The JVM is short of memory/);
 });
