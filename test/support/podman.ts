@@ -15,7 +15,7 @@ import { FIXTURES } from "../../scripts/build/fixtures.ts";
 import { filesUnder, javac, ROOT, run } from "../../scripts/build/tools.ts";
 import { BINARY } from "./box.ts";
 
-const IMAGE = "localhost/example";
+export const IMAGE = "localhost/example";
 const LIMITS = ["--network=none", "--ulimit", "nofile=4096:4096", "--ulimit", "nproc=4096:4096"];
 
 /** So that no image has to be pulled, the base is a small JRE with the libraries that it links. */
