@@ -48,3 +48,13 @@ testOnce("under gVisor a JVM connects, and obeys the command file", async (box) 
   );
   assertInOrder(said, "jvm 1: STARTED", "exit 6\n");
 }, AS_ROOT);
+
+testOnce("under gVisor --watch reaches a JVM, and gets its threads", async (box) => {
+  const said = await inSandbox(
+    box,
+    `answered() { ./init status | grep -v searching | grep watch:; }
+    (await answered; ./init status; ./init dump; await grep -q "JNI global" log; ./init stop 7) &
+    exec ./init --watch wrapper.logfile=log -- java -Xint -cp ${FIXTURES} Patient`,
+  );
+  assertInOrder(said, "watch: guarded", "Full thread dump", "exit 7\n");
+}, AS_ROOT);

@@ -109,7 +109,7 @@ export class AttachClient {
       // A door counts as closed until a connection succeeds.
       if (this.obstacle?.type !== "closed") this.obstacle = fd;
       if (this.obstacle?.type === "closed") return this.#failQueued(this.obstacle.why);
-      return this.#retry.set(this.#retryMs = Math.min(1.5 * this.#retryMs, LAST_RETRY_MS));
+      return this.#retry.set(this.#retryMs = Math.min(1.2 * this.#retryMs, LAST_RETRY_MS));
     }
     this.obstacle = undefined;
     const exchange = this.#queue.shift()!;

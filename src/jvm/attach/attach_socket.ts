@@ -34,6 +34,7 @@ const EARLY: Obstacle = { type: "early" };
 const SLOW: Obstacle = { type: "slow" };
 const closed = (why: string): Obstacle => ({ type: "closed", why });
 const LISTENER = "Attach Listener";
+const DISPATCHER = "Signal Dispatch";
 const OWN_TMP = "Give the container a writable /tmp of its own, such as a tmpfs";
 
 /** Changes when the JVM acts on a QUIT in any way: by starting a thread, or by printing a dump. */
@@ -155,7 +156,11 @@ export class AttachSocket {
       return closed("it has -XX:+DisableAttachMechanism. Remove that option, or use --jvm");
     }
     const isListening = this.#wasOpen || threads.has(LISTENER);
-    if (!process.hasSignal("SigCgt", Signal.QUIT)) {
+    // gVisor shows no handlers. The JVM starts this thread only to handle signals.
+    const catchesQuit = process.status("SigCgt").length > 0
+      ? process.hasSignal("SigCgt", Signal.QUIT)
+      : threads.has(DISPATCHER);
+    if (!catchesQuit) {
       // With -Xrs, the JVM opens its socket as it starts, or never.
       const hasBooted = threads.has("Reference Handl") || !threads.has("VM Thread");
       return this.#wasOpen || hasBooted && process.ageSeconds > OPENING_MS / 1000
@@ -164,7 +169,7 @@ export class AttachSocket {
     }
     // Newer JVMs catch QUIT early in their boot, and drop it.
     const isNamed = threads.has("VM Thread") || !counters && process.ageSeconds < 2;
-    if (isNamed && !threads.has("Signal Dispatch")) return EARLY;
+    if (isNamed && !threads.has(DISPATCHER)) return EARLY;
     if (process.state?.toUpperCase() === "T") return SLOW;
     if (!isListening) return undefined;
     if (!this.#wasOpen && now() - (this.#listenerSeen ??= now()) < 4 * SETTLE_MS) return EARLY;
