@@ -97,3 +97,9 @@ testOnce("a configuration with errors exits with wrapper.exit_code.error", async
   const args = ["wrapper.exit_code.error=9", "wrapper.shutdown.timeout=soon", "echo", "ran"];
   assert.deepEqual(await outcome(box, args), [9, ""]);
 });
+
+testOnce("--watch takes neither a configuration file nor --jvm", async (box) => {
+  const said = async (...args) => (await box.finish([...box.init, "--watch", ...args])).stderr;
+  assert.match(await said(box.conf({})), /--watch takes a command/);
+  assert.match(await said("--jvm", "--", "true"), /exclude each other/);
+});
