@@ -124,6 +124,9 @@ function shutDown(step: Step, action: Extract<Action, { type: "shutdown" }>, cau
   } else if (policy.child === "command" && action.signal && step.isIn("stopping")) {
     // A command gets each signal, as it would with no init.
     step.do({ type: "signal_stop", signal: action.signal });
+  } else if (policy.watched && step.isIn("stopping") && state.stopSignals.length > 0) {
+    // The script may have put off the signal that it was passed, and its JVM then got none.
+    step.do({ type: "signal_stop", signal: undefined });
   }
   const drain = action.drain && step.isIn(...ACTIVE) ? policy.stopDelay : 0;
   if (drain) step.log("STATUS", `Draining for ${drain} seconds.`);

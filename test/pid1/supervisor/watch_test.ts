@@ -166,6 +166,16 @@ testOnce("a restart reaches the JVM of a script that puts TERM off", async (box)
   assertInOrder(init.output, "hook ended", "trapped", "serving");
 });
 
+testOnce("a stop reaches the JVM of a script that has outlived a signal", async (box) => {
+  const script = `trap 'echo trapped' INT; trap : TERM\n${line("hook")} &\nuntil wait; do :; done`;
+  const init = watch(box, script);
+  await init.waitFor("serving");
+  init.signal("INT");
+  await init.waitFor("trapped");
+  await box.exec(init, "stop");
+  assert.deepEqual([await init.exit(), init.count("hook ended")], [0, 1]);
+});
+
 testOnce("under --watch, readiness waits for a probe, and a failing one restarts", async (box) => {
   const init = watch(box, patient(), {
     "init.probe.1.command.argv.1": "test",
