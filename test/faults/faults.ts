@@ -48,7 +48,8 @@ export const FAULTS = {
     // A forced stop does not wait for a reader.
     if (trial.interrupts > 1) trial.stuck = true;
     if (trial.plan.terminal) trial.type(CTRL_C);
-    else trial.init.signal("INT");
+    // Under --watch the terminal is the command's, so a frozen one keeps Ctrl-C from the init.
+    if (!trial.plan.terminal || trial.plan.watch) trial.init.signal("INT");
   },
   stop(trial) {
     trial.codes.add(7);
@@ -148,6 +149,7 @@ export const FAULTS = {
     if (!before || trial.init.code !== undefined) return;
     // A JVM that is launched meanwhile inherits the limit.
     trial.codes.add(1);
+    if (trial.plan.watch) trial.codes.add(126);
     trial.wasSqueezed = true;
     const limit = (soft) => spawnSync("prlimit", [`--pid=${pid}`, `--nofile=${soft}:`]);
     limit(Math.min(12, before));

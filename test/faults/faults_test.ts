@@ -70,6 +70,8 @@ const MAX_WATCH_KB = 16 << 10;
 
 function assertUnharmed({ screen, mayHang }) {
   if (!mayHang) assert.doesNotMatch(screen.output, /appears hung/, "a healthy JVM was given up");
+  // A stop that is about to fail asks for a dump.
+  if (/deadline is near|Shutdown failed|did not exit on request/.test(screen.output)) return;
   assert.ok(!screen.output.includes("Full thread dump"), "a QUIT printed a thread dump");
 }
 

@@ -93,7 +93,7 @@ export class Trial {
       if (!plan.fileLimit || !["ENOENT", "ESRCH"].includes(error.code)) throw error;
     }
     // With few descriptors the init or the JVM may be unable to start, which is a clean failure.
-    if (plan.fileLimit) this.codes.add(1);
+    if (plan.fileLimit) this.codes.add(1).add(plan.watch ? 126 : 1);
   }
 
   #fromFile(properties, classpath) {
@@ -194,7 +194,11 @@ export class Trial {
   }
 
   signalJvm(signal) {
-    const pid = this.init.code === undefined && this.init.jvmPid;
+    const { init, plan } = this;
+    // The script is named java too, and --watch guards only the JVM below it.
+    const find = () =>
+      plan.watch ? init.descendants.findLast(({ name }) => name === "java")?.pid : init.jvmPid;
+    const pid = init.code === undefined && find();
     if (pid) kill(pid, signal);
     return pid;
   }
