@@ -13,7 +13,7 @@ spec:
       terminationGracePeriodSeconds: 30
       containers:
         - name: service
-          image: wrapper-init-example:0.1.0
+          image: wrapper-init-example:0.2.0
           args:
             - wrapper.init.http.port=9404
             - wrapper.init.stop_delay=5

@@ -1,9 +1,10 @@
 import assert from "node:assert/strict";
 import { existsSync, readFileSync } from "node:fs";
-import { dirname, resolve } from "node:path";
+import { dirname, relative, resolve } from "node:path";
+import { commandReference } from "../../scripts/build/command_reference.ts";
 import { filesUnder, ROOT } from "../../scripts/build/tools.ts";
 
-const PAGES = [`${ROOT}/README.md`, ...filesUnder(`${ROOT}/docs`, ".md")];
+const PAGES = [`${ROOT}/README.md`, `${ROOT}/CHANGELOG.md`, ...filesUnder(`${ROOT}/docs`, ".md")];
 const textOf = (path) => readFileSync(path, "utf8");
 
 Deno.test("every link in the manual leads to a file and a heading", () => {
@@ -31,4 +32,14 @@ Deno.test("every message that the troubleshooting page quotes is in the source",
   const composed = /^(Cannot send TERM|Out of memory|probe 1|Picked up|The limit on processes)/;
   assert.ok(symptoms.length > 15);
   assert.deepEqual(symptoms.filter((text) => !composed.test(text) && !source.includes(text)), []);
+});
+
+Deno.test("the README's table lists every page", () => {
+  const readme = textOf(PAGES[0]);
+  const missing = PAGES.slice(2).filter((page) => !readme.includes(`](${relative(ROOT, page)})`));
+  assert.deepEqual(missing, []);
+});
+
+Deno.test("the command line's reference is up to date", () => {
+  assert.equal(textOf(`${ROOT}/docs/command-line.md`), commandReference(), "run: deno task docs");
 });

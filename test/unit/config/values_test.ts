@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import * as fc from "fast-check";
 import { ROOT } from "../../../scripts/build/tools.ts";
-import { propertyReference } from "../../../scripts/property_reference.ts";
+import { propertyReference } from "../../../scripts/build/property_reference.ts";
 import { TABLE } from "../../../src/config/table/table.ts";
 import { NO_EFFECT, UNSUPPORTED } from "../../../src/config/table/unused.ts";
 import { testOnce } from "../../support/box.ts";

@@ -1,14 +1,12 @@
-// deno task docs: writes docs/properties.md from the property table.
+// docs/properties.md, from the property table.
 
-import { writeFileSync } from "node:fs";
-import { OLD_NAMES } from "../src/config/table/aliases.ts";
-import { SECTIONS } from "../src/config/table/table.ts";
-import { EVENTS } from "../src/config/table/events.ts";
-import { FORMS } from "../src/config/form.ts";
-import type { Row } from "../src/config/table/row.ts";
-import { NO_EFFECT, UNSUPPORTED, type Unused } from "../src/config/table/unused.ts";
-import { TIME_HINT } from "../src/config/values/value_types.ts";
-import { ROOT } from "./build/tools.ts";
+import { OLD_NAMES } from "../../src/config/table/aliases.ts";
+import { SECTIONS } from "../../src/config/table/table.ts";
+import { EVENTS } from "../../src/config/table/events.ts";
+import { FORMS } from "../../src/config/form.ts";
+import type { Row } from "../../src/config/table/row.ts";
+import { NO_EFFECT, UNSUPPORTED, type Unused } from "../../src/config/table/unused.ts";
+import { level, TIME_HINT } from "../../src/config/values/value_types.ts";
 
 function row([name, fields]: [string, Row]): string {
   const defaults = [
@@ -17,13 +15,16 @@ function row([name, fields]: [string, Row]): string {
     fields.watchDefault && `(\`--watch\`: \`${fields.watchDefault}\`)`,
     fields.javaDefault && `(\`--jvm\`: \`${fields.javaDefault}\`)`,
   ].filter(Boolean).join(" ");
-  const allowed = fields.type.allowed.replace(TIME_HINT, "").replaceAll("<", "\\<");
+  const allowed = fields.type.allowed.replace(TIME_HINT, "").replace(
+    level.allowed,
+    "a [level](logging.md)",
+  ).replaceAll("<", "\\<");
   const forms = fields.forms?.map((form) => FORMS[form].title.replace(/^--.*/, "`$&`")).join(", ");
   const meaning = fields.doc + (fields.elsewhere ? ` Elsewhere it only ${fields.elsewhere}.` : "");
   return `| \`${name}\` | ${defaults} | ${allowed} | ${forms ?? "all"} | ${meaning} |`;
 }
 
-function table(headings: string[], rows: string[]): string {
+export function table(headings: string[], rows: string[]): string {
   const line = (cells: string[]) => `| ${cells.join(" | ")} |`;
   return [line(headings), line(headings.map(() => "---")), ...rows].join("\n");
 }
@@ -66,5 +67,3 @@ export function propertyReference(): string {
     reasons(UNSUPPORTED),
   ].join("\n\n") + "\n";
 }
-
-if (import.meta.main) writeFileSync(`${ROOT}/docs/properties.md`, propertyReference());
