@@ -39,6 +39,7 @@ export const LIFECYCLE_SECTIONS = {
       type: seconds(),
       default: "30",
       javaDefault: "0",
+      watchDefault: "0",
       doc: "The time allowed for connecting, and again for starting; 0 is no limit.",
     },
     "wrapper.test.no_jvm": {

@@ -7,6 +7,9 @@ import { TABLE } from "../../../src/config/table/table.ts";
 import { NO_EFFECT, UNSUPPORTED } from "../../../src/config/table/unused.ts";
 import { testOnce } from "../../support/box.ts";
 import { load } from "../../support/config.ts";
+import { FORMS } from "../../../src/config/form.ts";
+import { Properties } from "../../../src/config/properties.ts";
+import { Problems } from "../../../src/config/problem.ts";
 
 /** A property, its text, the value taken, and what the warning says. */
 const doubtful = [
@@ -160,4 +163,10 @@ testOnce("no file, however mangled, makes the parser throw", (box) => {
     for (const text of [...errors, ...warnings]) assert.match(text, /^[^\n]+: [^\n]+$/);
   };
   return fc.assert(fc.property(file, isExplained), { seed: 3, numRuns: 1500 });
+});
+
+Deno.test("only a CONF and a plain command have a startup timeout by default", () => {
+  const timeoutIn = (form) =>
+    new Properties(new Map(), new Problems(), FORMS[form]).get("wrapper.startup.timeout");
+  assert.deepEqual(["conf", "command", "java", "watch"].map(timeoutIn), [30, 30, 0, 0]);
 });
