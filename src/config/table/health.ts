@@ -109,6 +109,12 @@ export const HEALTH_SECTIONS = {
       default: "TRUE",
       doc: "Has the JVM dump its heap at its first OutOfMemoryError.",
     },
+    "wrapper.init.incident.heap_dump.gzip": {
+      forms: WATCHED,
+      type: boolean,
+      default: "FALSE",
+      doc: "Has Java 17 and later gzip that dump, as heap.hprof.gz.",
+    },
     "wrapper.init.incident.memory_warning": {
       type: percent,
       default: "90",

@@ -61,12 +61,13 @@ export class OutputWatch {
     const known = this.#outOfMemory;
     this.#outOfMemory ??= lineFrom(bytes, MARKS.outOfMemory);
     const path = lineFrom(bytes, MARKS.heap)?.match(/^Dumping heap to (.+) \.\.\./)?.[1];
-    const isFirstDump = path !== undefined && this.heapDump === undefined;
+    // The first may have been that of a JVM which the application started.
+    const isNewDump = path !== undefined && path !== this.heapDump;
     this.heapDump = path ?? this.heapDump;
     this.isInHeapDump ||= path !== undefined;
     this.isInHeapDump &&= lineFrom(bytes, MARKS.heapEnd) === undefined;
     if (path !== undefined && this.isInHeapDump) this.#listener.onHeapDump();
-    if (this.#outOfMemory !== undefined && (known === undefined || isFirstDump)) {
+    if (this.#outOfMemory !== undefined && (known === undefined || isNewDump)) {
       this.#listener.onOutOfMemory(this.#outOfMemory);
     }
   }

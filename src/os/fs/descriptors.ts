@@ -45,6 +45,13 @@ export function setTimes(fd: number, seconds: number): number {
   return syscall("utimensat", fd, 0, new Uint8Array(times.buffer), 0);
 }
 
+/** The magic number of statfs(2); 0 if it cannot be had. */
+export function fileSystemType(fd: number): number {
+  const record = new Uint32Array(32);
+  syscall("fstatfs", fd, new Uint8Array(record.buffer));
+  return record[0];
+}
+
 /** flock(2), without waiting. */
 export function tryLock(fd: number, kind: keyof typeof LOCKS): number {
   return orErrno(libc.flock(fd, LOCKS[kind] | LOCK_NB));

@@ -7,6 +7,7 @@
 import { describeErrno, Errno, libc, syscall } from "../libc.ts";
 import { effectiveUser } from "../system.ts";
 import { fromBytes, toCString } from "../text.ts";
+import { fileSystemType } from "./descriptors.ts";
 import { AT_FDCWD, type FileInfo, stat, statAt, statOf } from "./file_system.ts";
 import { close, O_CLOEXEC, O_NONBLOCK, Open } from "./files.ts";
 import { dirname } from "./paths.ts";
@@ -86,8 +87,8 @@ function controls(link: FileInfo, folder: FileInfo): boolean {
 }
 
 function isInProc(fd: number): boolean {
-  const record = new Int32Array(32);
-  if (syscall("fstatfs", fd, record) === 0) return record[0] === PROC_SUPER_MAGIC;
+  const type = fileSystemType(fd);
+  if (type !== 0) return type === PROC_SUPER_MAGIC;
   // Before Linux 3.12, that call refuses a descriptor that was opened with O_PATH.
   const proc = stat("/proc/self");
   return proc !== undefined && proc.dev === statOf(fd)?.dev;

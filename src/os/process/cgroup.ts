@@ -1,5 +1,6 @@
 // The memory limit and figures of this process's control group, v1 or v2.
 
+import { stat } from "../fs/file_system.ts";
 import {
   close,
   O_CLOEXEC,
@@ -121,6 +122,12 @@ export function oomKills(read: Read = readSmallFile): number {
   if (folder === undefined) return 0;
   const counters = read(`${folder}/memory.events`) ?? read(`${folder}/memory.oom_control`);
   return field(counters, "oom_kill") ?? 0;
+}
+
+/** Differs between two groups of one boot, even if they have the same path. */
+export function groupIdentity(): string {
+  const [folder] = memoryFolders(readSmallFile);
+  return `${folder && stat(folder)?.ino}`;
 }
 
 interface OomNotices {

@@ -1,6 +1,7 @@
 // Starts children with posix_spawn. The engines' own APIs would wait for them, racing the reaper.
 
 import { engine } from "../engine.ts";
+import { fileSystemType } from "../fs/descriptors.ts";
 import { AT_FDCWD, isExecutable, statAt, workingFolder } from "../fs/file_system.ts";
 import { close, Open, open, withUmask } from "../fs/files.ts";
 import { Errno, isAbsence, libc, must, syscall, SystemError } from "../libc.ts";
@@ -122,9 +123,7 @@ function descriptorMoves(options: SpawnOptions, copies: number[]): Map<number, n
  */
 function letAnyoneReopen(fd: number): void {
   const PIPEFS_MAGIC = 0x50495045;
-  const fileSystem = new Int32Array(30);
-  syscall("fstatfs", fd, fileSystem);
-  if (fileSystem[0] === PIPEFS_MAGIC) libc.fchmod(fd, 0o666);
+  if (fileSystemType(fd) === PIPEFS_MAGIC) libc.fchmod(fd, 0o666);
 }
 
 function start(options: SpawnOptions, moves: ReadonlyMap<number, number>): number {
