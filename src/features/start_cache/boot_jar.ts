@@ -3,6 +3,7 @@
 
 import type { Config } from "../../config/config.ts";
 import { typedJava } from "../../jvm/bridge/typed_command.ts";
+import { effectiveOptions, systemProperty } from "../../jvm/command/effective_options.ts";
 import type { PlannedLaunch } from "../../jvm/command/java_command.ts";
 import { manifestOf, withJar } from "../../jvm/runtime/jar_file.ts";
 import { resolve } from "../../os/fs/paths.ts";
@@ -24,9 +25,12 @@ export interface BootJar {
 /** The Boot jar that a launch runs: by `-jar`, by WrapperJarApp, or by its launcher's class. */
 export function bootJarOf(
   config: Config,
-  { classpath, main }: Pick<PlannedLaunch, "classpath" | "main">,
+  { options, classpath, main }: Pick<PlannedLaunch, "options" | "classpath" | "main">,
 ): BootJar | undefined {
-  const { form, invocation, workingDir } = config;
+  const { form, invocation, environment, workingDir } = config;
+  // In a jar mode the jar runs a tool, where its copy would run the application.
+  const all = effectiveOptions({ argv: ["java", ...options], environment });
+  if (systemProperty(all, "jarmode")) return undefined;
   const starter = main[form.fromFile && /\.Wrapper(Jar|Simple)App$/.test(main[0]) ? 1 : 0] ?? "";
   const isByClass = JAR_LAUNCHER.test(starter);
   if (!form.fromFile) {

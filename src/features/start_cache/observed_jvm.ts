@@ -1,7 +1,6 @@
 // How a JVM was really started, which only its process shows if a script came between.
 
-import { parseJavaCommandLine } from "../../jvm/command/java_command_line.ts";
-import type { JavaCommandLine } from "../../jvm/command/java_command_line.ts";
+import { type JavaCommandLine, parseJavaCommandLine } from "../../jvm/command/java_command_line.ts";
 import { foreignIdsOf, withFileRights } from "../../os/fs/file_rights.ts";
 import { readLink } from "../../os/fs/file_system.ts";
 import { readSmallFile } from "../../os/fs/files.ts";

@@ -6,15 +6,7 @@ import { run } from "../../../scripts/build/tools.ts";
 import { WIREMOCK_READY, wiremockJar } from "../../../scripts/build/wiremock.ts";
 import { assertInOrder, freePort, numbered, simple, test, testOnce } from "../../support/box.ts";
 import { IS_ROOT } from "../../support/process.ts";
-
-const CACHE = "wrapper.init.cache=cache/start";
-/** JVMs in different namespaces have the same pid, and would fight over one file in /tmp. */
-const OPTIONS = "wrapper.init.java_opts=-XX:-UsePerfData";
-const SHOW_LOADS = `${OPTIONS} -Xlog:class+load:file=loaded::filecount=0`;
-
-function appJar(box) {
-  run(["jar", "cfe", box.path("app.jar"), "Script", "-C", FIXTURES, "."]);
-}
+import { appJar, assertRefused, CACHE, launch, train, USED } from "../../support/start_cache.ts";
 
 function appConf(box, settings = {}) {
   appJar(box);
@@ -25,29 +17,6 @@ function appConf(box, settings = {}) {
     "init.ready.trigger": "serving",
     ...settings,
   });
-}
-
-async function train(box, args, code = 0) {
-  const training = box.run(["train", CACHE, OPTIONS, ...args]);
-  assert.equal(await training.exit(), code, training.output);
-  return training;
-}
-
-/** Runs it until it serves. Returns the warnings, and whether the class came from the cache. */
-async function launch(box, args, { ready = "serving", name = "Script" } = {}) {
-  const init = box.run([CACHE, SHOW_LOADS, ...args]);
-  await init.waitFor(ready);
-  assert.equal(await init.stop(), 0);
-  const warnings = init.output.match(/^.*(cache|warning|error|archive).*/gim) ?? [];
-  return { warnings, cached: box.read("loaded").includes(` ${name} source: shared objects file`) };
-}
-
-const USED = { warnings: [], cached: true };
-
-async function assertRefused(box, args, cause) {
-  const { warnings, cached } = await launch(box, args);
-  assert.deepEqual([warnings.length, cached], [1, false], warnings.join("\n"));
-  assert.match(warnings[0], cause);
 }
 
 for (const [version, java] of runtimes()) {
@@ -91,11 +60,7 @@ for (const [version, java] of runtimes()) {
     );
     const args = [`wrapper.java.command=${java}`, "--jvm", "--", "./start"];
     await train(box, args);
-    const { warnings, cached } = await launch(box, args);
-    assert.deepEqual(
-      { warnings: warnings.filter((line) => !line.startsWith("Picked up")), cached },
-      USED,
-    );
+    assert.deepEqual(await launch(box, args), USED);
     fs.utimesSync(box.path("app.jar"), 1, 1);
     await assertRefused(box, args, /app.jar has changed/);
   });

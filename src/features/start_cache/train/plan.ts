@@ -8,12 +8,16 @@ import {
   type JavaCommand,
   NO_LAUNCH,
 } from "../../../jvm/command/java_command.ts";
+import {
+  type JavaCommandLine,
+  parseJavaCommandLine,
+} from "../../../jvm/command/java_command_line.ts";
 import { type JavaRuntime, javaRuntime } from "../../../jvm/runtime/java_runtime.ts";
 import { queryVersionNow } from "../../../jvm/runtime/version_query.ts";
 import { withFileRights } from "../../../os/fs/file_rights.ts";
 import { type BootJar, bootJarOf } from "../boot_jar.ts";
-import { cacheFolder } from "../cache_record.ts";
-import { rivalOf } from "../options.ts";
+import { cacheFolder, runsScript } from "../cache_record.ts";
+import { rivalOf, runCopy } from "../options.ts";
 import { TrainingError } from "./draft.ts";
 
 const FIRST_WITH_ARCHIVES = 11;
@@ -55,6 +59,20 @@ export function planFor(config: Config): Plan {
   const main = [...command.main, ...command.channelArguments];
   const bootJar = withFileRights(config.guard?.user, () => bootJarOf(config, { ...command, main }));
   return { config, command, runtime, bootJar };
+}
+
+/** The launch's java command, less the cache's options. Of a script's, only a part is known. */
+export function launchLine(
+  { config, bootJar }: Plan,
+  bridgeJar: string,
+  copy: string | undefined,
+): JavaCommandLine {
+  const facts = { ...NO_LAUNCH, bridgeJar };
+  const build = () =>
+    buildJavaCommand(config, facts, new Problems(), (launch) => runCopy(launch, bootJar, copy));
+  const { argv, environment } = withFileRights(config.guard?.user, build);
+  const words = runsScript(config) ? argv : argv.with(0, "java");
+  return parseJavaCommandLine({ argv: words, environment }, config.workingDir);
 }
 
 export function refuseRival(rival: string | undefined): void {

@@ -10,10 +10,10 @@ import { asOwnerOf } from "../../../os/fs/file_rights.ts";
 import { listFolder, stat } from "../../../os/fs/file_system.ts";
 import { readSmallFile } from "../../../os/fs/files.ts";
 import { type CacheRecord, runsScript } from "../cache_record.ts";
+import { FIRST_WITH_AOT } from "../options.ts";
 import { classFolderOf, classpathOf, isModuleFolder } from "./class_folders.ts";
 
 const FIRST_WITH_DYNAMIC_ARCHIVES = 13;
-const FIRST_WITH_AOT_OUTPUT = 25;
 
 /** An image may run on another processor than the one that built it, where that code would crash. */
 const NO_MACHINE_CODE = [
@@ -56,7 +56,7 @@ export function recordingOptions(
       modulePathIn(line.options).some((entry) => isModuleFolder(entry, workingDir)));
   if (hasFolder || has(/^-(agentlib:|Xrun)jdwp/)) return listing;
   // The JVM warns of each class that it leaves out, which nobody can act on.
-  if (major >= FIRST_WITH_AOT_OUTPUT) {
+  if (major >= FIRST_WITH_AOT) {
     const output = `-XX:AOTCacheOutput=${draft}/%p.aot`;
     return [log, output, ...NO_MACHINE_CODE, "-Xlog:cds*=error,aot*=error"];
   }

@@ -1,43 +1,26 @@
 // `wrapper-init train`: runs the application until it is ready, and writes a start cache from that run.
 
 import type { Config } from "../../../config/config.ts";
-import { Problems, UsageError } from "../../../config/problem.ts";
+import { UsageError } from "../../../config/problem.ts";
 import { usesBuiltInBridge } from "../../../jvm/bridge/command.ts";
 import { BridgeJar } from "../../../jvm/bridge/jar.ts";
-import { modulePathIn } from "../../../jvm/command/effective_options.ts";
-import {
-  buildJavaCommand,
-  NO_LAUNCH,
-  type PlannedLaunch,
-} from "../../../jvm/command/java_command.ts";
-import { parseJavaCommandLine } from "../../../jvm/command/java_command_line.ts";
-import { withFileRights } from "../../../os/fs/file_rights.ts";
 import { stat } from "../../../os/fs/file_system.ts";
 import { writeAll } from "../../../os/fs/files.ts";
-import { dirname, resolve } from "../../../os/fs/paths.ts";
+import { dirname } from "../../../os/fs/paths.ts";
 import { printable } from "../../../os/text.ts";
 import type { Feature } from "../../../supervisor/feature.ts";
 import { VERSION } from "../../../version.ts";
-import {
-  cacheFolder,
-  type CacheRecord,
-  FORMAT,
-  launchOf,
-  runsScript,
-  stampOf,
-} from "../cache_record.ts";
+import { cacheFolder, type CacheRecord, FORMAT, launchOf } from "../cache_record.ts";
 import type { ObservedJvm } from "../observed_jvm.ts";
-import { RIVAL_OPTION, runCopy } from "../options.ts";
+import { rivalInScript, runCopy } from "../options.ts";
 import { dumpClasses, refusalOf } from "./archive.ts";
-import { adviceOnFolders, classpathOf, firstClassFolder, pathsOf } from "./class_folders.ts";
+import { adviceOnFolders, classpathOf, firstClassFolder } from "./class_folders.ts";
 import { discardDraft, makeDraft, nameArchive, publish, TrainingError } from "./draft.ts";
-import { forTraining, type Plan, planFor, refuseRival } from "./plan.ts";
+import { forTraining, launchLine, type Plan, planFor, refuseRival } from "./plan.ts";
 import { asksForAot, readRecording, type Recording, recordingOptions } from "./recording.ts";
+import { stampsOf } from "./stamps.ts";
 import { TrainingRun } from "./training_run.ts";
 import { adviceOnUnpacking, unpack } from "./unpack.ts";
-
-/** Where the bridge's jar is when the executable cannot serve. It is there only during a run. */
-const BRIDGE_STAND_IN = /^\/proc\/|\/wrapper-init-\d[\w-]*\/wrapper\.jar$/;
 
 /** Runs the init to its end with one more feature, and returns the exit code. */
 type Supervise = (config: Config, extra: Feature) => number;
@@ -96,28 +79,14 @@ function makeCache(
   { draft, copy, bridgeJar }: { draft: string; copy: string | undefined; bridgeJar: string },
 ): Omit<CacheRecord, "stamp"> {
   const { config, command, runtime, bootJar } = plan;
-  const jvmOptions = (_: Config, launch: PlannedLaunch): string[] => {
-    if (copy) runCopy(launch, bootJar, copy);
-    return [];
-  };
-  const launch = withFileRights(
-    config.guard?.user,
-    () =>
-      buildJavaCommand(
-        config,
-        { ...NO_LAUNCH, bridgeJar },
-        new Problems(),
-        (planned) => jvmOptions(config, planned),
-      ),
-  );
-  const argv = runsScript(config) ? launch.argv : launch.argv.with(0, "java");
-  const line = parseJavaCommandLine({ ...launch, argv }, config.workingDir);
-  const options = recordingOptions(config, line, runtime, draft, launch.classpath.includes(copy!));
+  const line = launchLine(plan, bridgeJar, copy);
+  const isOnClasspath = classpathOf(line).some((entry) => entry === copy);
+  const options = recordingOptions(config, line, runtime, draft, isOnClasspath);
 
   const begunAt = Date.now();
   const training = new TrainingRun(draft);
   const code = supervise(forTraining(config, options), {
-    jvmOptions,
+    jvmOptions: (_, launch) => runCopy(launch, bootJar, copy),
     start: (host) => training.watch(host),
   });
   const { pid, observed } = training.jvm ?? {};
@@ -127,7 +96,7 @@ function makeCache(
     : { program: runtime.program, folder: config.workingDir, line };
   refuseFailedRun(training, code, options.some(asksForAot) ? jvm : undefined);
   if (pid === undefined) throw new TrainingError("the command ran no JVM with the init's options");
-  refuseRival(jvm.line.options.find((option) => RIVAL_OPTION.test(option)));
+  refuseRival(rivalInScript(config, jvm.line.options));
 
   const recording = readRecording(draft, pid);
   const kind = provenArchive(config, jvm, recording, draft);
@@ -192,32 +161,4 @@ function adviceOnHeap({ line }: ObservedJvm, { hasCompressedPointers }: Recordin
   if (hasCompressedPointers || isChosen) return undefined;
   return "the heap is 32 GB or more here, so a launch with a smaller one will refuse the cache. " +
     "For such launches, give train a smaller -Xmx";
-}
-
-function stampsOf(
-  { config, command, runtime, bootJar }: Plan,
-  { program, folder, line }: ObservedJvm,
-  { sources }: Recording,
-  copy: string | undefined,
-  begunAt: number,
-): Record<string, string> {
-  const entries = [...classpathOf(line), ...modulePathIn(line.options)];
-  // What the run itself unpacked may be gone, or new, at the next launch.
-  const lasting = [...sources, ...entries.flatMap((entry) => pathsOf(entry, folder))].filter((
-    path,
-  ) => !BRIDGE_STAND_IN.test(path) && (stat(path)?.mtimeMs ?? 0) < begunAt);
-  const paths = [
-    runtime.program,
-    program,
-    `${runtime.home}/lib/modules`,
-    ...launchOf(config, command).map((entry) => resolve(config.workingDir, entry)),
-    ...copy ? [bootJar!.path, copy, ...pathsOf(copy, folder)] : [],
-    ...lasting,
-  ];
-  const files: Record<string, string> = {};
-  for (const path of paths) {
-    const stamp = stampOf(path);
-    if (stamp) files[path] = stamp;
-  }
-  return files;
 }
