@@ -4,10 +4,11 @@ import { parseArgs } from "node:util";
 import { compileFixtures } from "../scripts/build/fixtures.ts";
 import { compare, EXPERIMENTS } from "./compare.ts";
 import { floods } from "./floods.ts";
+import { frameworks } from "./frameworks.ts";
 import { growth, GROWTH_PARTS } from "./growth.ts";
 import { startCache } from "./start_cache.ts";
 
-const PARTS = [...Object.keys(EXPERIMENTS), "cache", "floods"];
+const PARTS = [...Object.keys(EXPERIMENTS), "cache", "frameworks", "floods"];
 
 const { values, positionals } = parseArgs({
   options: { rounds: { type: "string", default: "5" }, growth: { type: "boolean" } },
@@ -25,5 +26,6 @@ else {
   const experiments = parts.filter((name) => Object.hasOwn(EXPERIMENTS, name));
   if (experiments.length > 0) await compare(experiments, rounds);
   if (parts.includes("cache")) await startCache(rounds);
+  if (parts.includes("frameworks")) frameworks(rounds);
   if (parts.includes("floods")) await floods();
 }
