@@ -34,7 +34,9 @@ const OTHER_ERRORS: [RegExp, string][] = [
 ];
 
 /** For a container that is at its limit, or near it. */
-export function limitAdvice({ memory, heap, jvmBytes, nativeMemory }: MemoryFacts): string {
+export function limitAdvice(
+  { memory, heap, xmxBytes, jvmBytes, nativeMemory }: MemoryFacts,
+): string {
   const limit = memory?.limitBytes;
   if (!limit || !jvmBytes && !heap) return "Raise the limit, or find out what grows.";
   const others = jvmBytes ? memory.usedBytes - jvmBytes : 0;
@@ -44,16 +46,21 @@ export function limitAdvice({ memory, heap, jvmBytes, nativeMemory }: MemoryFact
     } is used outside the JVM. Look at the container's other processes ` +
       "and its files in a tmpfs, or raise the limit.";
   }
-  if (!heap) return "Raise the limit. The heap's share is not known.";
-  const taken = share(Math.min(heap.residentBytes, limit), limit);
-  if (heap.residentBytes >= LARGE_SHARE * limit) {
+  const most = heap?.residentBytes ?? xmxBytes ?? Infinity;
+  const taken = share(Math.min(most, limit), limit);
+  if (most >= LARGE_SHARE * limit) {
+    if (!heap) {
+      return "The heap's share is not known. Raise the limit, or try wrapper.java.maxmemory=AUTO.";
+    }
     return `The heap has about ${taken} of the limit, and the rest of the JVM needs more than ` +
       "that leaves. Raise the limit, or lower the heap" +
       (heap.maxBytes > CROWDING_SHARE * limit
         ? ", as wrapper.java.maxmemory=AUTO does in place of -Xmx."
         : ". If the rest keeps growing, native memory leaks.");
   }
-  return `The heap has only about ${taken} of the limit, so the memory went elsewhere: to direct ` +
+  return `The heap has ${
+    heap ? "only about" : "at most"
+  } ${taken} of the limit, so the memory went elsewhere: to direct ` +
     "buffers, threads, class data or a native library. Raise the limit if the use levels off." +
     nativeAdvice(nativeMemory, jvmBytes ?? 0);
 }

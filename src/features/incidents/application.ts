@@ -23,6 +23,7 @@ type OnShares = (shares: Share[], failure: string) => void;
 export class Application {
   jvm: AttachedJvm | undefined;
   heap: Heap | null = null;
+  xmxBytes: number | null = null;
   /** False if the last look found no counters to read the heap from. */
   hasCounters = false;
   readonly launchedAt = now();
@@ -155,11 +156,16 @@ export class Application {
     const { config } = this.#host;
     this.jvm = jvm;
     this.heap = null;
-    const given = `${jvm.process.read("cmdline")}\0${jvm.process.read("environ")}`;
-    this.#options = given.split("\0").filter((word) =>
-      word.includes("-XX:") && !word.includes("\n")
-    )
-      .join(" ");
+    const variables = jvm.process.read("environ").split("\0")
+      .filter((entry) => /^(JAVA_TOOL|JDK_JAVA|_JAVA)_OPTIONS=/.test(entry));
+    this.#options = [...jvm.process.read("cmdline").split("\0"), ...variables]
+      .filter((word) => word.includes("-X") && !word.includes("\n")).join(" ");
+    // The largest, so that it is a bound whichever of them wins.
+    const sizes = [...this.#options.matchAll(/-Xmx(\d{1,15})([kmgt]?)/gi)]
+      .map(([, digits, unit]) =>
+        Number(digits) * 1024 ** ["", ..."kmgt"].indexOf(unit.toLowerCase())
+      );
+    this.xmxBytes = Math.max(0, ...sizes) || null;
     if (config.form.expectsJvm && wantsGzip(config) && !this.#options.includes("GzipLevel")) {
       // A Java before 17 refuses, and dumps its heap as it is.
       jvm.client.ask(["setflag", "HeapDumpGzipLevel", GZIP_LEVEL], LIMITS, () => {});

@@ -54,6 +54,7 @@ export function interruptedReport(
       heap,
       memoryHistory,
     }, {
+      xmxBytes: record.xmxBytes,
       name: clean(record.name),
       host: clean(record.host),
       command: record.command.map(clean),

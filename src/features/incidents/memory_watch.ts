@@ -125,6 +125,7 @@ export class MemoryWatch {
       ...this.facts,
       memory: memory ?? null,
       jvmBytes: jvmBytes || null,
+      xmxBytes: application.xmxBytes,
       heap,
       memoryHistory,
     };
@@ -158,7 +159,10 @@ export class MemoryWatch {
     const isFirst = this.#told === "nothing";
     this.#told = "all";
     if (!config.form.expectsJvm && !this.#application.heap) {
-      return logger.log("WARN", `${use}  Raise the limit before the kernel kills the command.`);
+      const advice = this.facts.jvmBytes
+        ? limitAdvice(this.facts)
+        : "Raise the limit before the kernel kills the command.";
+      return logger.log("WARN", `${use}  ${advice}`);
     }
     this.#withHeap((heap) => {
       const words = heap

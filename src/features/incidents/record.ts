@@ -46,11 +46,13 @@ const SHAPE: RunRecord = {
   java: "",
   memory: { limitBytes: 0, usedBytes: 0, cacheBytes: 0, peakBytes: 0, oomKills: 0 },
   jvmBytes: 0,
+  xmxBytes: 0,
   heap: { usedBytes: 0, committedBytes: 0, maxBytes: 0, residentBytes: 0 },
   memoryHistory: [{ timeMs: 0, usedBytes: 0, heapBytes: 0 }],
   nativeMemory: [{ name: "", bytes: 0 }],
 };
-const MAY_BE_NULL = /^(warning|stopTimeMs|java|memory|limitBytes|peakBytes|jvm[A-Z]\w+|heap)$/;
+const MAY_BE_NULL =
+  /^(warning|stopTimeMs|java|memory|limitBytes|peakBytes|jvm[A-Z]\w+|heap|xmxBytes)$/;
 
 export function bootId(): string {
   return readSmallFile("/proc/sys/kernel/random/boot_id")?.trim() ?? "";

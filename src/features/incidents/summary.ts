@@ -40,6 +40,8 @@ export interface MemoryFacts {
   /** What the JVM's process held, without mapped files. */
   jvmBytes: number | null;
   heap: Heap | null;
+  /** It bounds the heap of a JVM that gives no figures. */
+  xmxBytes: number | null;
   memoryHistory: MemorySample[];
   nativeMemory: Share[];
 }
@@ -98,6 +100,7 @@ export const NO_MEMORY: MemoryFacts = {
   memory: null,
   jvmBytes: null,
   heap: null,
+  xmxBytes: null,
   memoryHistory: [],
   nativeMemory: [],
 };

@@ -23,6 +23,14 @@ Deno.test("only a heap that takes much of the limit is to be lowered", () => {
   }
 });
 
+Deno.test("where the JVM gives no figures, -Xmx bounds the heap's share", () => {
+  const memory = { limitBytes: 1000 * MB, usedBytes: 995 * MB };
+  const bounded = (xmxBytes) =>
+    limitAdvice({ memory, jvmBytes: 990 * MB, heap: null, xmxBytes, nativeMemory: [] });
+  assert.match(bounded(50 * MB), /at most 5% of the limit, so the memory went elsewhere/);
+  for (const xmx of [900 * MB, null]) assert.match(bounded(xmx), /share is not known/);
+});
+
 Deno.test("native memory tracking tells direct buffers from a library", () => {
   assert.match(advice({ heap: 50 }, [{ name: "Other", bytes: 800 * MB }]), /mostly direct buffers/);
   assert.match(advice({ heap: 50 }, [{ name: "Code", bytes: 20 * MB }]), /points to a library/);
