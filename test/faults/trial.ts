@@ -141,7 +141,8 @@ export class Trial {
   /** The exit code after a signal that asks for a stop. Under --watch it is the command's own. */
   allowStopBy(number, code = 0) {
     this.codes.add(code);
-    if (this.plan.watch) this.codes.add(128 + number);
+    // A restart's TERM may have come first, and a program that is signalled in its boot may fail.
+    if (this.plan.watch) this.codes.add(128 + number).add(143).add(1);
   }
 
   /** A foreign terminal is another user's, so the init cannot open it again. */

@@ -48,6 +48,9 @@ export const WATCH_FAULTS = {
   endlessReply(trial) {
     const asked = () => trial.screen.count("asked for");
     const before = asked();
+    // A ping may time out behind a reply that never ends.
+    trial.mayHang = true;
+    trial.codes.add(137);
     trial.box.write("endless");
     trial.command("RESTART");
     return allowTimeFor(trial, () => asked() > before + 1);
