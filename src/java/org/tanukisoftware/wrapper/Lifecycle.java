@@ -1,5 +1,7 @@
 package org.tanukisoftware.wrapper;
 
+import java.lang.reflect.Method;
+
 /**
  * Starts the listener, and takes the requests to stop it. {@link Stopping} carries out the first.
  */
@@ -7,6 +9,7 @@ final class Lifecycle implements Runnable {
     private static final int STARTER = 0;
     private static final int HOOK = 1;
     private static final int PREPARER = 2;
+    private static final String JAVA_18_CLASS_VERSION = "62.0";
     /** How often a wait looks whether the thread that it waits for has called System.exit. */
     static final long GLANCE_MS = 20;
 
@@ -142,6 +145,15 @@ final class Lifecycle implements Runnable {
             runner.start();
         } else {
             runStart();
+        }
+    }
+
+    /** Calls a static main method, in the way that is quicker on this Java. */
+    static void callMain(Method main, String[] args) throws ReflectiveOperationException {
+        if (Backend.property("java.class.version").compareTo(JAVA_18_CLASS_VERSION) < 0) {
+            main.invoke(null, (Object) args);
+        } else {
+            DirectCall.invoke(main, args);
         }
     }
 

@@ -87,6 +87,10 @@ final class MainMethod implements PrivilegedAction<Throwable> {
             // The call would initialize only the class that declares the method.
             Class.forName(type.getName(), true, type.getClassLoader());
             method.setAccessible(true);
+            if (constructor == null && method.getParameterCount() == 1) {
+                Lifecycle.callMain(method, args);
+                return null;
+            }
             Object target = null;
             if (constructor != null) {
                 constructor.setAccessible(true);

@@ -127,7 +127,7 @@ final class MainRunner {
                 // The call initializes only the class that declares the method.
                 Class.forName(named.getName(), true, named.getClassLoader());
             }
-            target.invoke(null, (Object) arguments);
+            Lifecycle.callMain(target, arguments);
             return true;
         } catch (Throwable e) {
             Throwable cause = e instanceof InvocationTargetException ? e.getCause() : e;
