@@ -109,6 +109,6 @@ testOnce("a flood grows the pipe of stdout, and a trickle does not", async (box)
   box.write("flood", `${"x".repeat(99)}\n`.repeat(20_000));
   assert.deepEqual([await sizeAfter(["echo"]), await sizeAfter(["cat", "flood"])], [
     64 << 10,
-    512 << 10,
+    256 << 10,
   ]);
 });

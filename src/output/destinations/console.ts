@@ -24,7 +24,11 @@ const ACCESS_MODE = 3;
 /** A pipe that polls writable takes this much at once. */
 const PIPE_BUF = 4096;
 const USUAL_PIPE_BYTES = 64 << 10;
-const FLOOD_PIPE_BYTES = 512 << 10;
+/**
+ * A larger pipe hands a reader larger pieces. One that allocates for each read, as Python does, then
+ * has malloc give the memory back to the kernel every time, and pays a page fault for each page.
+ */
+const FLOOD_PIPE_BYTES = 256 << 10;
 
 export function consoleTransport(fd: 1 | 2): Transport {
   const name = fd === 1 ? "stdout" : "stderr";
