@@ -64,6 +64,13 @@ export const EXPERIMENTS: Record<string, Experiment | Experiment[]> = {
       lines: { title: "Lines, 5 filters (thousands/s)", beside: "tini" },
     },
   },
+  script: {
+    runs: { "wrapper-init": 2, "tini": 2 },
+    sample: samples.readByScript,
+    measures: {
+      lines: { title: "The same, read by Python (thousands/s)", beside: "tini", target: "≥ 0.5" },
+    },
+  },
   demanding: {
     runs: { "wrapper-init": 1, "tini": 1 },
     sample: samples.demanding,

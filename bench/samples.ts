@@ -10,7 +10,7 @@ import {
   UNSHARE,
   until,
 } from "../scripts/build/observe.ts";
-import { run } from "../scripts/build/tools.ts";
+import { ROOT, run } from "../scripts/build/tools.ts";
 import { filters, type Init, pause, programOf, Subject } from "./subject.ts";
 
 /** Figures by the name of their measure. */
@@ -102,6 +102,13 @@ async function linesPerSecond(init: Init, settings: string[], ...args: string[])
 
 export async function filtered(init: Init): Promise<Sample> {
   return { lines: await linesPerSecond(init, filters(5)) };
+}
+
+export async function readByScript(init: Init): Promise<Sample> {
+  const subject = new Subject();
+  subject.reader = `python3 '${ROOT}/bench/reader.py'`;
+  const { lines, seconds } = await subject.service(init, filters(5), ["2s"]).flood();
+  return { lines: lines / seconds / 1000 };
 }
 
 export async function demanding(init: Init): Promise<Sample> {

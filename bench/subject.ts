@@ -53,6 +53,8 @@ export class Subject {
   marker = "first line";
   /** Where the service's class is. */
   classpath: string = FIXTURES;
+  /** The command that counts a flood's lines. */
+  reader = "wc -l";
   firstLine!: Promise<number>;
   exited!: Promise<number>;
   #child!: ChildProcess;
@@ -83,10 +85,10 @@ export class Subject {
     return this.prepare([...programOf(init), ...rest], args.length > 0);
   }
 
-  /** Sets up the namespace, for {@link go}. With `counted`, the output goes down a pipe to `wc -l`. */
+  /** Sets up the namespace, for {@link go}. With `counted`, the output goes down a pipe to the reader. */
   prepare(argv: readonly string[], counted = false): this {
     const gated = [...UNSHARE, "sh", "-c", 'read line; exec "$@" < /dev/null', "sh", ...argv];
-    const line = counted ? ["sh", "-c", '"$@" | wc -l', "sh", ...gated] : gated;
+    const line = counted ? ["sh", "-c", `"$@" | ${this.reader}`, "sh", ...gated] : gated;
     const child = this.#child = spawn(line[0], line.slice(1), {
       cwd: this.folder,
       stdio: ["pipe", "pipe", "inherit"],
@@ -114,7 +116,9 @@ export class Subject {
 
   /** The init, then the processes below it. */
   get pids(): number[] {
-    return descendantsOf(this.#child.pid!).filter(({ name }) => !/^(unshare|wc)$/.test(name)).map((
+    return descendantsOf(this.#child.pid!).filter(({ name }) =>
+      !/^(unshare|wc|python3)$/.test(name)
+    ).map((
       { pid },
     ) => pid);
   }
