@@ -163,6 +163,14 @@ for (const [version, java] of runtimes()) {
   });
 }
 
+if (runtimes().has(21)) {
+  testOnce("--jvm runs an instance main method as a preview of Java 21", async (box) => {
+    installMains(box);
+    const command = [runtimes().get(21), ...QUICK, "--enable-preview", "-cp", ".", "Private"];
+    assert.equal(await compare(box, command), "right\n");
+  });
+}
+
 testOnce("WrapperSimpleApp initializes a class that inherits its main method", async (box) => {
   installMains(box);
   const init = box.start({ ...main(launcher("Simple"), "Heir"), "java.classpath.1": "." });
@@ -174,7 +182,8 @@ testOnce(
   `--jvm runs a source file, and answers questions, on Java ${newestVersion}`,
   async (box) => {
     box.write("Witness.java", WITNESS.replace("package p;", ""));
-    for (const words of [["Witness.java", "@a"], ["--version"], ["-d", "java.sql"]]) {
+    // Java lists a module's requirements in a random order, and this module has only one.
+    for (const words of [["Witness.java", "@a"], ["--version"], ["-d", "java.transaction.xa"]]) {
       assert.notEqual(await compare(box, [newest, ...QUICK, ...words]), "");
     }
   },

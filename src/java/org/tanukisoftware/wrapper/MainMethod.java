@@ -8,8 +8,9 @@ import java.security.PrivilegedAction;
 
 /** Chooses and calls a class's main method as the java program does. */
 final class MainMethod implements PrivilegedAction<Throwable> {
-    /** The class file version of Java 21. From then on, main need not be public, static or have a parameter. */
-    private static final int FIRST_WITH_INSTANCE_MAIN = 65;
+    /** Class file versions. From Java 25, or 21 as a preview, main need not be public, static or have a parameter. */
+    private static final int JAVA_21 = 65;
+    private static final int JAVA_25 = 69;
 
     private final Class<?> type;
     private final String[] args;
@@ -33,7 +34,8 @@ final class MainMethod implements PrivilegedAction<Throwable> {
         if (isCallable(found) && Modifier.isStatic(found.getModifiers())) {
             return found;
         }
-        if (Double.parseDouble(System.getProperty("java.class.version")) < FIRST_WITH_INSTANCE_MAIN) {
+        int version = (int) Double.parseDouble(System.getProperty("java.class.version"));
+        if (version < JAVA_21 || version < JAVA_25 && !PreviewProbe.isEnabled(version)) {
             return null;
         }
         if (found == null) {
