@@ -68,7 +68,7 @@ export const EXPERIMENTS: Record<string, Experiment | Experiment[]> = {
     runs: { "wrapper-init": 2, "tini": 2 },
     sample: samples.readByScript,
     measures: {
-      lines: { title: "The same, read by Python (thousands/s)", beside: "tini", target: "≥ 0.5" },
+      lines: { title: "The same, read by Python (thousands/s)", beside: "tini" },
     },
   },
   demanding: {
