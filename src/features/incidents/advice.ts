@@ -47,7 +47,7 @@ export function limitAdvice(
       "and its files in a tmpfs, or raise the limit.";
   }
   const most = heap?.residentBytes ?? xmxBytes ?? Infinity;
-  const taken = share(Math.min(most, limit), limit);
+  const taken = share(Math.max(limit / 100, Math.min(most, limit)), limit);
   if (most >= LARGE_SHARE * limit) {
     if (!heap) {
       return "The heap's share is not known. Raise the limit, or try wrapper.java.maxmemory=AUTO.";

@@ -74,20 +74,27 @@ export class Application {
     );
     if (version) this.#java = `${version} (${name}), ${home}`;
     if (!this.#options.includes("\n")) this.#options += `\n${counters.get("java.rt.vmArgs")}`;
+    const figures = figuresOf(counters);
+    // A Java without this counter, such as 25, brings the heap's up to date only when it collects.
+    if (!counters.has("sun.os.hrt.ticks") && !hasCollected(figures)) {
+      // Under --watch, the supervisor would read the same file.
+      this.hasCounters = this.#host.config.form.watchesJvm;
+      return;
+    }
     const [old, young] = ["1.space.0.used", "0.capacity"].map((key) =>
       numberIn(counters, `sun.gc.generation.${key}`)
     );
-    this.takeFigures(figuresOf(counters), old < 0 ? undefined : old + Math.max(0, young));
+    this.takeFigures(figures, old < 0 ? undefined : old + Math.max(0, young));
   }
 
   /** A heap touches its young generation all through before it collects, and the old as it fills. */
   takeFigures(figures: JvmMetrics, touchedOnceCollected = figures.heapCommitted): void {
-    const { heapUsed, heapCommitted, heapMax, collectors } = figures;
+    const { heapUsed, heapCommitted, heapMax } = figures;
     if (heapUsed < 0 || heapCommitted <= 0) return;
     const touched = this.#options.includes("+AlwaysPreTouch") ? heapCommitted : Math.max(
       heapUsed,
       this.heap?.residentBytes ?? 0,
-      collectors.some(({ count }) => count > 0) ? touchedOnceCollected : 0,
+      hasCollected(figures) ? touchedOnceCollected : 0,
     );
     this.heap = {
       usedBytes: heapUsed,
@@ -171,6 +178,10 @@ export class Application {
       jvm.client.ask(["setflag", "HeapDumpGzipLevel", GZIP_LEVEL], LIMITS, () => {});
     }
   }
+}
+
+function hasCollected({ collectors }: JvmMetrics): boolean {
+  return collectors.some(({ count }) => count > 0);
 }
 
 /** `[B` as `byte[]`, and `[Ljava.lang.Object;` as `java.lang.Object[]`. */
