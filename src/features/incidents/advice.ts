@@ -50,7 +50,10 @@ export function limitAdvice(
   const taken = share(Math.max(limit / 100, Math.min(most, limit)), limit);
   if (most >= LARGE_SHARE * limit) {
     if (!heap) {
-      return "The heap's share is not known. Raise the limit, or try wrapper.java.maxmemory=AUTO.";
+      return `The heap's share is not known${
+        xmxBytes ? `, but -Xmx allows it ${megabytes(xmxBytes)}` : ""
+      }. ` +
+        "Raise the limit, or try wrapper.java.maxmemory=AUTO in place of -Xmx.";
     }
     return `The heap has about ${taken} of the limit, and the rest of the JVM needs more than ` +
       "that leaves. Raise the limit, or lower the heap" +

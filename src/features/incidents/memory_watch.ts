@@ -43,6 +43,7 @@ export class MemoryWatch {
   #sampledAt = -Infinity;
   #blindUntil = 0;
   #isAskingNative = false;
+  #isStopped = false;
 
   /** A sample is urgent if use has moved, and is past half of the limit. */
   constructor(host: Host, application: Application, onSample: (isUrgent: boolean) => void) {
@@ -53,6 +54,7 @@ export class MemoryWatch {
   }
 
   stop(): void {
+    this.#isStopped = true;
     this.#timer.discard();
   }
 
@@ -148,7 +150,12 @@ export class MemoryWatch {
     const application = this.#application;
     if (application.hasCounters) return use(application.heap);
     this.#host.child.figures((figures) => {
-      if (figures) application.takeFigures(figures);
+      if (figures && !this.#isStopped) {
+        const isFirst = !application.heap;
+        application.takeFigures(figures);
+        // The kill may come before the next sample.
+        if (isFirst && this.#sample(false)) this.#onSample(true);
+      }
       use(application.heap);
     });
   }
