@@ -6,9 +6,10 @@ import { compare, EXPERIMENTS } from "./compare.ts";
 import { floods } from "./floods.ts";
 import { frameworks } from "./frameworks.ts";
 import { growth, GROWTH_PARTS } from "./growth.ts";
+import { heap } from "./heap.ts";
 import { startCache } from "./start_cache.ts";
 
-const PARTS = [...Object.keys(EXPERIMENTS), "cache", "frameworks", "floods"];
+const PARTS = [...Object.keys(EXPERIMENTS), "cache", "frameworks", "heap", "floods"];
 
 const { values, positionals } = parseArgs({
   options: { rounds: { type: "string", default: "5" }, growth: { type: "boolean" } },
@@ -27,5 +28,6 @@ else {
   if (experiments.length > 0) await compare(experiments, rounds);
   if (parts.includes("cache")) await startCache(rounds);
   if (parts.includes("frameworks")) frameworks(rounds);
+  if (parts.includes("heap")) await heap(rounds);
   if (parts.includes("floods")) await floods();
 }
