@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { dirname } from "node:path";
 import { springBootJar } from "../scripts/build/apps.ts";
 import { filesUnder, run } from "../scripts/build/tools.ts";
-import { LimitedService } from "./limited_service.ts";
+import { LimitedService, TELLING_OPTIONS } from "./limited_service.ts";
 import { BINARY, median, printTable } from "./subject.ts";
 
 const LIMITS = [256, 512, 1024, 2048];
@@ -48,7 +48,7 @@ function paketo(limit: number, classes: number): Sizing | undefined {
 }
 
 function commandOf({ properties = [], variables = [], options = [] }: Sizing, jar: string) {
-  const java = ["java", "-XX:+PrintFlagsFinal", ...options, "-jar", jar];
+  const java = ["java", ...TELLING_OPTIONS, ...options, "-jar", jar];
   return ["env", ...variables, BINARY, ...properties, "--", ...java];
 }
 

@@ -13,6 +13,16 @@ const PATIENCE_MS = 600_000;
 
 type Ending = "OutOfMemoryError" | "killed by the kernel" | "exited";
 
+/**
+ * The first option prints the heap's size. With the others the JVM itself tells of its first
+ * OutOfMemoryError, which Java code may lack the memory to print. No dump is written.
+ */
+export const TELLING_OPTIONS: readonly string[] = [
+  "-XX:+PrintFlagsFinal",
+  "-XX:+HeapDumpOnOutOfMemoryError",
+  "-XX:HeapDumpPath=/dev/null",
+];
+
 export class LimitedService {
   readonly #cgroup: MemoryCgroup;
   readonly #tools = debian({
@@ -48,7 +58,6 @@ export class LimitedService {
     }
   }
 
-  /** From the line that -XX:+PrintFlagsFinal prints. */
   get heapMegabytes(): number {
     return Number(this.#output.match(/ MaxHeapSize += (\d+)/)?.[1]) / 2 ** 20;
   }
@@ -66,18 +75,20 @@ export class LimitedService {
     return figure(/Requests\/sec: +([\d.]+)/) * (1 - badShare);
   }
 
-  /** Leaks, with requests under way, until the heap is full. */
+  /** Starts all of Tomcat's threads, and leaks until the heap is full. Then it ends the service. */
   async fillHeap(): Promise<Ending> {
     const ending = (): Ending | undefined => {
       if (this.#cgroup.hasKilled) return "killed by the kernel";
-      if (/OutOfMemoryError(: Java heap| thrown)/.test(this.#output)) return "OutOfMemoryError";
+      if (this.#output.includes("OutOfMemoryError: Java heap")) return "OutOfMemoryError";
       return this.#hasExited ? "exited" : undefined;
     };
-    this.#client("bin/busybox", "wget", "-qO-", `${URL}/leak`);
     await this.load(1);
+    this.#client("bin/busybox", "wget", "-qO-", `${URL}/leak`);
     await until(ending, "the end of the heap", PATIENCE_MS);
     // A JVM that has thrown the error can still be killed as it goes on.
     await this.load(1);
+    // Left alone, it would collect without end, and slow the others.
+    this.#child.kill("SIGKILL");
     return ending()!;
   }
 
