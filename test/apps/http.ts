@@ -21,6 +21,7 @@ export async function assertServes(app) {
 export async function serveFreezeAndDrain(app, draining) {
   await app.waitUntilReady();
   await assertServes(app);
+  await app.assertDiagnosed();
   await app.freeze();
   await assertServes(app);
 

@@ -58,6 +58,12 @@ export class Isolated {
     }, "the heap's size in /metrics");
   }
 
+  async assertDiagnosed() {
+    const { code, output } = await this.box.exec(this.init, "diagnose");
+    assert.equal(code, 0, output);
+    assert.match(output, /^Heap: +\d+ MB used[^]*^Threads: +[1-9][^]*^Deadlocks: none$/m);
+  }
+
   /** Stops the JVM in its tracks, and waits until another one is ready. */
   async freeze() {
     assert.doesNotMatch(this.init.output, /Full thread dump|JVM appears hung/);

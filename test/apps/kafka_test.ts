@@ -49,6 +49,7 @@ for (const [form, code] of FORMS) {
       const app = new Isolated(box, [form, ...SETTINGS, ready, "--", ...BROKER], { started });
       await app.waitUntilReady();
       assert.equal(await send(app, "before"), "before\n");
+      await app.assertDiagnosed();
       await app.freeze();
       assert.equal(await send(app, "after"), "before\nafter\n");
 
