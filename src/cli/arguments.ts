@@ -2,9 +2,10 @@
 
 import { quote, UsageError } from "../config/problem.ts";
 import { stat } from "../os/fs/file_system.ts";
+import { variableIn } from "../os/process/inherited.ts";
 import type { CommandLine } from "./command_line.ts";
 import { programNamed } from "./first_word.ts";
-import { exitCodeFrom, OptionError, readOptions, signalFrom, variableIn } from "./options.ts";
+import { exitCodeFrom, OptionError, readOptions, signalFrom } from "./options.ts";
 import { VERBS } from "./verbs.ts";
 
 const OPTIONS = {

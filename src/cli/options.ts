@@ -73,11 +73,6 @@ export function* readOptions<Name extends string>(
   }
 }
 
-/** A variable's value among `NAME=value` entries. */
-export function variableIn(environment: readonly string[], name: string): string | undefined {
-  return environment.find((entry) => entry.startsWith(`${name}=`))?.slice(name.length + 1);
-}
-
 export function exitCodeFrom(text: string): number {
   if (/^\d+$/.test(text) && Number(text) <= 255) return Number(text);
   throw new UsageError(`${quote(text)} is not an exit code from 0 to 255`);

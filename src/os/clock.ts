@@ -1,6 +1,6 @@
 import { engine } from "./engine.ts";
 import { libc } from "./libc.ts";
-import { inheritedEnvironment } from "./process/inherited.ts";
+import { inheritedEnvironment, variableIn } from "./process/inherited.ts";
 import { toCString } from "./text.ts";
 import { isRule, readZone, type Zone, zonePaths } from "./zone_file.ts";
 
@@ -37,7 +37,7 @@ export function useTimeZone(tz: string | undefined): void {
 }
 
 function presentTz(): string | undefined {
-  chosen ??= { tz: inheritedEnvironment().find((entry) => entry.startsWith("TZ="))?.slice(3) };
+  chosen ??= { tz: variableIn(inheritedEnvironment(), "TZ") };
   return chosen.tz;
 }
 

@@ -2,8 +2,8 @@
 
 import type { Config } from "../config/config.ts";
 import type { Properties } from "../config/properties.ts";
-import type { Policy } from "../lifecycle/types.ts";
 import { mustConnect } from "../jvm/bridge/command.ts";
+import type { Policy } from "../lifecycle/types.ts";
 
 export function childKind(config: Config): Policy["child"] {
   if (!config.form.buildsJavaCommand) return "command";

@@ -2,6 +2,7 @@
 
 import { UsageError } from "../../config/problem.ts";
 import { writeAll } from "../../os/fs/files.ts";
+import { variableIn } from "../../os/process/inherited.ts";
 import { signalProcess } from "../../os/process/processes.ts";
 import { Signal, signalName } from "../../os/process/signal_names.ts";
 import { SoleChild } from "../../os/process/sole_child.ts";
@@ -9,7 +10,7 @@ import { leadNewSession, leaveTerminal } from "../../os/process/terminal.ts";
 import { OWN_PID } from "../../os/self.ts";
 import { leaveFolder } from "../../os/system.ts";
 import { printable } from "../../os/text.ts";
-import { OptionError, readOptions, variableIn } from "../options.ts";
+import { OptionError, readOptions } from "../options.ts";
 import { DUMB_INIT_HELP, DUMB_INIT_VERSION } from "./texts.ts";
 
 const CANNOT_RUN = 2;

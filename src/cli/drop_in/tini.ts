@@ -3,6 +3,7 @@
 import { UsageError } from "../../config/problem.ts";
 import { writeAll } from "../../os/fs/files.ts";
 import { Errno } from "../../os/libc.ts";
+import { variableIn } from "../../os/process/inherited.ts";
 import {
   becomeSubreaper,
   currentPid,
@@ -15,7 +16,7 @@ import { SoleChild } from "../../os/process/sole_child.ts";
 import { takeForeground } from "../../os/process/terminal.ts";
 import { OWN_PID } from "../../os/self.ts";
 import { printable } from "../../os/text.ts";
-import { exitCodeFrom, readOptions, signalFrom, variableIn } from "../options.ts";
+import { exitCodeFrom, readOptions, signalFrom } from "../options.ts";
 import { LICENCE_NOTE, TINI_VERSION, tiniHelp } from "./texts.ts";
 
 /** The verbosity from which each kind of line is shown. */

@@ -3,6 +3,7 @@
 import { hasCapability, writablePart } from "../../os/fs/file_rights.ts";
 import { resolve } from "../../os/fs/paths.ts";
 import { Errno, SystemError } from "../../os/libc.ts";
+import { variableIn } from "../../os/process/inherited.ts";
 import { retrySignalsWith } from "../../os/process/processes.ts";
 import type { SpawnOptions } from "../../os/process/spawn.ts";
 import { asUser, findUser, type User } from "../../os/process/users.ts";
@@ -92,7 +93,7 @@ export function withChildUser(config: Config, options: SpawnOptions): SpawnOptio
   if (!user) return options;
   // An init without CAP_KILL may signal its children only under their own id.
   retrySignalsWith((send) => asUser(user, send));
-  const homeIn = (entries: readonly string[]) => entries.find((entry) => entry.startsWith("HOME="));
+  const homeIn = (entries: readonly string[]) => variableIn(entries, "HOME");
   const isInherited = homeIn(options.environment) === homeIn(config.invocation.environment);
   const environment = isInherited
     ? withVariables(options.environment, new Map([["HOME", user.home]]))

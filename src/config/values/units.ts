@@ -45,3 +45,8 @@ export function millisecondsIn(text: string): number | undefined {
   }
   return length > 0 && length === text.length ? total : undefined;
 }
+
+/** For messages. A size that is unknown is negative or undefined. */
+export function inMegabytes(bytes = -1): string {
+  return bytes < 0 ? "?" : `${Math.round(bytes / 2 ** 20)} MB`;
+}

@@ -2,8 +2,8 @@
 
 import { type Config, withVariables } from "../../config/config.ts";
 import { runsJavaDirectly } from "../../jvm/bridge/typed_command.ts";
-import { variableIn } from "../../jvm/command/java_command_line.ts";
 import { javaMajor } from "../../jvm/runtime/java_runtime.ts";
+import { variableIn } from "../../os/process/inherited.ts";
 import type { Feature } from "../../supervisor/feature.ts";
 import { type HeapPlan, planHeap } from "./plan.ts";
 
@@ -23,7 +23,8 @@ export const AUTO_HEAP: Feature = {
       return { ...command, argv: command.argv.toSpliced(1, 0, ...options) };
     }
     // Of all the places for an option, this variable is the one that the others overrule.
-    const value = [...options, variableIn(command, "JAVA_TOOL_OPTIONS")].join(" ").trim();
+    const value = [...options, variableIn(command.environment, "JAVA_TOOL_OPTIONS")].join(" ")
+      .trim();
     const environment = withVariables(command.environment, new Map([["JAVA_TOOL_OPTIONS", value]]));
     return { ...command, environment };
   },

@@ -1,6 +1,5 @@
 // Follows the GC debt of one child's JVM, and acts when it reaches the limit.
 
-import type { Action } from "../../lifecycle/actions.ts";
 import { CounterFile, type Counters, numberIn } from "../../jvm/attach/counters.ts";
 import { jvmsAmong } from "../../jvm/attach/discovery.ts";
 import { figuresOf } from "../../jvm/attach/figures.ts";
@@ -13,6 +12,7 @@ import {
 } from "../../jvm/attach/gc_debt.ts";
 import type { JvmProcess } from "../../jvm/attach/jvm_process.ts";
 import type { JvmMetrics } from "../../jvm/metrics.ts";
+import type { Action } from "../../lifecycle/actions.ts";
 import { now } from "../../os/clock.ts";
 import { descendantsOf } from "../../os/process/processes.ts";
 import type { Host } from "../../supervisor/feature.ts";

@@ -1,10 +1,10 @@
 // What to do about an incident, judged from its evidence.
 
+import { inMegabytes } from "../../config/values/units.ts";
 import { hasMetLimit } from "../../os/process/cgroup.ts";
 import {
   isHeapError,
   isHeapFull,
-  megabytes,
   type MemoryFacts,
   type Share,
   share,
@@ -42,7 +42,7 @@ export function limitAdvice(
   const others = jvmBytes ? memory.usedBytes - jvmBytes : 0;
   if (others >= LARGE_SHARE * limit) {
     return `${
-      megabytes(others)
+      inMegabytes(others)
     } is used outside the JVM. Look at the container's other processes ` +
       "and its files in a tmpfs, or raise the limit.";
   }
@@ -51,7 +51,7 @@ export function limitAdvice(
   if (most >= LARGE_SHARE * limit) {
     if (!heap) {
       return `The heap's share is not known${
-        xmxBytes ? `, but -Xmx allows it ${megabytes(xmxBytes)}` : ""
+        xmxBytes ? `, but -Xmx allows it ${inMegabytes(xmxBytes)}` : ""
       }. ` +
         "Raise the limit, or try wrapper.java.maxmemory=AUTO in place of -Xmx.";
     }
@@ -84,7 +84,7 @@ function heapAdvice({ memory, heap, largestClasses }: Summary): string {
     ? `raise the heap, which has ${share(heap.maxBytes, limit)} of the limit, as ` +
       "wrapper.java.maxmemory=AUTO does in place of -Xmx"
     : "raise the limit and the heap together";
-  return `The heap${heap ? ` of ${megabytes(heap.maxBytes)}` : ""} ran out. Look for a leak in ` +
+  return `The heap${heap ? ` of ${inMegabytes(heap.maxBytes)}` : ""} ran out. Look for a leak in ` +
     `${largestClasses.length > 0 ? "the classes below, or in " : ""}a heap dump. ` +
     `If the data is needed, ${remedy}.`;
 }

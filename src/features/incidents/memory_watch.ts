@@ -1,6 +1,7 @@
 // Follows the memory of one launch, and warns before the limit, since the kernel's kill gives no
 // notice. It looks more often as the limit comes nearer.
 
+import { inMegabytes } from "../../config/values/units.ts";
 import { now } from "../../os/clock.ts";
 import type { Timer } from "../../os/loop.ts";
 import { type GroupMemory, groupMemory } from "../../os/process/cgroup.ts";
@@ -9,14 +10,7 @@ import { processUsage } from "../../os/process/usage.ts";
 import type { Host } from "../../supervisor/feature.ts";
 import { limitAdvice } from "./advice.ts";
 import type { Application } from "./application.ts";
-import {
-  type Heap,
-  megabytes,
-  type MemoryFacts,
-  type MemorySample,
-  NO_MEMORY,
-  share,
-} from "./summary.ts";
+import { type Heap, type MemoryFacts, type MemorySample, NO_MEMORY, share } from "./summary.ts";
 
 const CALM_MS = 1000;
 const NEAR_MS = 250;
@@ -91,7 +85,7 @@ export class MemoryWatch {
     const hasMoved = Math.abs(used - (this.facts.memory?.usedBytes ?? 0)) >= STEP_SHARE * limit;
     const hasCrossed = isNear !== (this.warning !== undefined);
     this.warning = !isNear ? undefined : "The container is near its memory limit: it uses " +
-      `${megabytes(used)} of ${megabytes(limit)} (${share(used, limit)}).`;
+      `${inMegabytes(used)} of ${inMegabytes(limit)} (${share(used, limit)}).`;
     const isDue = time - this.#sampledAt >= Math.min(SAMPLE_MS - NEAR_MS, age / 4);
     const isHigh = used >= limit / 2;
     if ((mustSample || hasMoved || hasCrossed || isDue) && this.#sample(mustSample)) {
@@ -173,11 +167,11 @@ export class MemoryWatch {
     }
     this.#withHeap((heap) => {
       const words = heap
-        ? `The heap takes ${megabytes(heap.committedBytes)} ` +
+        ? `The heap takes ${inMegabytes(heap.committedBytes)} ` +
           `(${share(heap.committedBytes, limit)} of the limit), holds ${
-            megabytes(heap.usedBytes)
+            inMegabytes(heap.usedBytes)
           }, ` +
-          `and may grow to ${megabytes(heap.maxBytes)}.  ${limitAdvice({ ...this.facts, heap })}`
+          `and may grow to ${inMegabytes(heap.maxBytes)}.  ${limitAdvice({ ...this.facts, heap })}`
         : "The heap's share is not known yet.  Raise the limit before the kernel kills the JVM.";
       if (isFirst) logger.log("WARN", `${use}  ${words}`);
       else if (heap) logger.log("STATUS", words);

@@ -1,11 +1,12 @@
 // The record of a launch that is kept on disk. Where the kernel kills the init together with the
 // JVM, as it does on Kubernetes, this is all that the next start has to make a report from.
 
+import { inMegabytes } from "../../config/values/units.ts";
 import { now } from "../../os/clock.ts";
 import { readSmallFile } from "../../os/fs/files.ts";
 import type { Loop, Timer } from "../../os/loop.ts";
 import { groupIdentity, oomKills } from "../../os/process/cgroup.ts";
-import { megabytes, type MemoryFacts, type RunFacts, share } from "./summary.ts";
+import { type MemoryFacts, type RunFacts, share } from "./summary.ts";
 
 export const RECORD = "record.json";
 /** A record is rewritten this often even if nothing is new, to show that its init lives. */
@@ -115,7 +116,7 @@ export function judge(record: RunRecord): Verdict {
   const level = `Memory was last at ${share(used, limit)} of the limit`;
   const confirm = "The platform knows for sure: see 'kubectl describe pod' or 'docker inspect'.";
   if (isAtLimit && (kills || stopTimeMs === null || isClimbing)) {
-    const rise = perSecond >= 2 ** 20 ? `, and rose by ${megabytes(perSecond)} a second` : "";
+    const rise = perSecond >= 2 ** 20 ? `, and rose by ${inMegabytes(perSecond)} a second` : "";
     const likely = "the kernel's OOM killer ended the whole container." +
       (limit < Infinity ? ` ${level}${rise}.` : "");
     return { known, likely, isAtLimit, advice: [confirm] };

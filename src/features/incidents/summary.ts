@@ -133,10 +133,6 @@ export function newSummary([first, ...followedBy]: Failure[], facts: Partial<Sum
   };
 }
 
-export function megabytes(bytes: number): string {
-  return `${Math.round(bytes / 2 ** 20)} MB`;
-}
-
 export function share(part: number, whole: number): string {
   return `${Math.round(100 * part / whole)}%`;
 }

@@ -1,7 +1,8 @@
 // summary.txt: a report's summary in words, for whoever is on call.
 
+import { inMegabytes } from "../../config/values/units.ts";
 import type { ThreadDump } from "../../jvm/attach/thread_dump.ts";
-import { megabytes, type MemorySample, type Share, share, type Summary } from "./summary.ts";
+import { type MemorySample, type Share, share, type Summary } from "./summary.ts";
 
 const CHART_ROWS = 8;
 const CHART_COLUMNS = 60;
@@ -87,7 +88,7 @@ function lastLines(output: string): string[] {
 }
 
 function size(bytes: number): string {
-  return bytes < 2 ** 20 ? `${bytes >> 10} kB` : megabytes(bytes);
+  return bytes < 2 ** 20 ? `${bytes >> 10} kB` : inMegabytes(bytes);
 }
 
 function table(shares: Share[]): string[] {
@@ -102,17 +103,17 @@ function memoryInWords({ time, memory, jvmBytes, heap, memoryHistory }: Summary)
   if (memory) {
     const { usedBytes, limitBytes: limit, peakBytes: peak, oomKills } = memory;
     lines.push(
-      `The container used ${megabytes(usedBytes)}, with ` +
-        (limit ? `a limit of ${megabytes(limit)} (${share(usedBytes, limit)}).` : "no limit.") +
-        (limit && peak ? ` Its peak, with caches, was ${megabytes(peak)}.` : "") +
+      `The container used ${inMegabytes(usedBytes)}, with ` +
+        (limit ? `a limit of ${inMegabytes(limit)} (${share(usedBytes, limit)}).` : "no limit.") +
+        (limit && peak ? ` Its peak, with caches, was ${inMegabytes(peak)}.` : "") +
         ` OOM kills in it so far: ${oomKills}.`,
     );
   }
   if (jvmBytes) {
     const inHeap = Math.min(last.heapBytes, jvmBytes);
     const holds = heap &&
-      `the heap, by estimate; it held ${megabytes(heap.usedBytes)} of at most ` +
-        megabytes(heap.maxBytes);
+      `the heap, by estimate; it held ${inMegabytes(heap.usedBytes)} of at most ` +
+        inMegabytes(heap.maxBytes);
     lines.push(...table([
       ...holds ? [{ name: holds, bytes: inHeap }] : [],
       { name: heap ? "the rest of the JVM" : "the JVM, heap included", bytes: jvmBytes - inHeap },

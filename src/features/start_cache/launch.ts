@@ -2,7 +2,7 @@
 
 import type { Config } from "../../config/config.ts";
 import type { Problems } from "../../config/problem.ts";
-import { hasLauncher } from "../../jvm/bridge/command.ts";
+import { mustConnect } from "../../jvm/bridge/command.ts";
 import type { PlannedLaunch } from "../../jvm/command/java_command.ts";
 import { javaRuntime } from "../../jvm/runtime/java_runtime.ts";
 import { foreignIdsOf, withFileRights } from "../../os/fs/file_rights.ts";
@@ -104,11 +104,7 @@ function faultOfCopy(config: Config, { unpacked, files }: CacheRecord, jar: Boot
 
 /** The init must learn of the JVM, and be able to see what it has mapped. */
 function canConfirmUse(config: Config): boolean {
-  const { form, properties } = config;
-  const bridge = properties.get("wrapper.init.bridge");
-  const connects = bridge !== "none" &&
-    (form.bridgesTypedCommand || bridge === "agent" || hasLauncher(config));
-  return (form.watchesJvm || connects) && pidInProc() === OWN_PID;
+  return (config.form.watchesJvm || mustConnect(config)) && pidInProc() === OWN_PID;
 }
 
 /** Looks whether a JVM that has just connected, or been found, took the cache. */

@@ -4,14 +4,14 @@
 import { now } from "../../os/clock.ts";
 import { linkStat, statOf } from "../../os/fs/file_system.ts";
 import { close, Open, open, pathOf } from "../../os/fs/files.ts";
-import { describeErrno, Errno, SystemError } from "../../os/libc.ts";
-import { sendSignal } from "../../os/process/processes.ts";
 import { removeSafely } from "../../os/fs/safe_file.ts";
-import { OWN_PID } from "../../os/self.ts";
-import { Signal } from "../../os/process/signal_names.ts";
+import { describeErrno, Errno, SystemError } from "../../os/libc.ts";
 import { connect, peerOf, STREAM, unixAddress } from "../../os/net/sockets.ts";
+import { sendSignal } from "../../os/process/processes.ts";
+import { Signal } from "../../os/process/signal_names.ts";
+import { OWN_PID } from "../../os/self.ts";
 import { JDWP_LISTENER } from "../runtime/debugger.ts";
-import { type CounterFile, type Counters } from "./counters.ts";
+import type { CounterFile, Counters } from "./counters.ts";
 import type { JvmProcess } from "./jvm_process.ts";
 
 /** How long a sign must last, where no counter confirms it. */

@@ -1,5 +1,6 @@
 // The page that `wrapper-init diagnose` prints.
 
+import { inMegabytes } from "../../config/values/units.ts";
 import type { ProcessUsage } from "../../os/process/usage.ts";
 import { printable } from "../../os/text.ts";
 import type { JvmMetrics } from "../metrics.ts";
@@ -39,7 +40,6 @@ interface Diagnosis {
   mask(text: string): string;
 }
 
-const megabytes = (bytes = -1) => bytes < 0 ? "?" : `${Math.round(bytes / 2 ** 20)} MB`;
 const percent = (share: number, most = 1) =>
   `${Math.round(100 * Math.min(most, Math.max(0, share || 0)))}%`;
 const row = (label: string, text: string) => `${label}:`.padEnd(11) + text;
@@ -65,8 +65,8 @@ function heapText({ figures }: Snapshot): string {
   if (!figures) return "unknown";
   const { heapUsed, heapCommitted, heapMax } = figures;
   const share = heapMax > 0 ? ` (${percent(heapUsed / heapMax)})` : "";
-  return `${megabytes(heapUsed)} used of ${megabytes(heapMax)}${share}, ` +
-    `${megabytes(heapCommitted)} committed`;
+  return `${inMegabytes(heapUsed)} used of ${inMegabytes(heapMax)}${share}, ` +
+    `${inMegabytes(heapCommitted)} committed`;
 }
 
 function pauseRows({ first, last }: Diagnosis): string[] {
@@ -139,14 +139,14 @@ export function diagnosisPage(diagnosis: Diagnosis): string {
   const { pid, command, java, memoryLimit, first, last, otherPids } = diagnosis;
   const cpuOf = ({ usage }: Snapshot) => usage ? usage.userSeconds + usage.systemSeconds : NaN;
   const cpuShare = (cpuOf(last) - cpuOf(first)) / (last.at - first.at);
-  const limit = memoryLimit === undefined ? "no limit" : `a limit of ${megabytes(memoryLimit)}`;
+  const limit = memoryLimit === undefined ? "no limit" : `a limit of ${inMegabytes(memoryLimit)}`;
   const others = otherPids.length > 0 ? `. Other JVMs, for --pid: ${otherPids.join(", ")}` : "";
   return [
     row("JVM", `pid ${pid}, up ${duration(last.age)}${others}`),
     row("Command", command.map(shortened).join(" ")),
     row("Java", java),
     row("Heap", heapText(last)),
-    row("Memory", `${megabytes(last.usage?.residentBytes)} resident; the container has ${limit}`),
+    row("Memory", `${inMegabytes(last.usage?.residentBytes)} resident; the container has ${limit}`),
     row("CPU", `${percent(cpuShare, Infinity)} of one CPU now`),
     ...pauseRows(diagnosis),
     ...threadRows(diagnosis),

@@ -2,7 +2,7 @@
 
 import { type Command, parseJavaCommandLine } from "./java_command_line.ts";
 
-export { type Command, variableIn } from "./java_command_line.ts";
+export type { Command } from "./java_command_line.ts";
 
 /** In the JVM's order, so that the last of a kind wins. What a start script adds cannot be seen. */
 export function effectiveOptions(command: Command): string[] {

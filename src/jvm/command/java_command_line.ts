@@ -3,6 +3,7 @@
 import { stat } from "../../os/fs/file_system.ts";
 import { readSmallFile } from "../../os/fs/files.ts";
 import { basename, resolve } from "../../os/fs/paths.ts";
+import { variableIn } from "../../os/process/inherited.ts";
 import { splitArgumentFile, splitOptionVariable } from "./option_syntax.ts";
 
 export interface Command {
@@ -46,16 +47,13 @@ const MAX_FILE_BYTES = 4 << 20;
 /** Linux takes 128 kB in one argument, and a character may need three bytes. */
 const MAX_WORD_LENGTH = 40_000;
 
-export function variableIn({ environment }: Pick<Command, "environment">, name: string): string {
-  return environment.find((entry) => entry.startsWith(`${name}=`))?.slice(name.length + 1) ?? "";
-}
-
 /**
  * The command may begin with another program, as in `nice java ...`. If it has no `java` at all it
  * is taken for a start script, whose own additions cannot be seen. Files are sought from `folder`.
  */
 export function parseJavaCommandLine(command: Command, folder = "."): JavaCommandLine {
-  const wordsOf = (name: string) => splitOptionVariable(variableIn(command, name));
+  const wordsOf = (name: string) =>
+    splitOptionVariable(variableIn(command.environment, name) ?? "");
   const java = command.argv.findIndex((word) => basename(word) === "java");
   // By convention, a start script passes JAVA_OPTS on.
   const leading = [...wordsOf("JDK_JAVA_OPTIONS"), ...java < 0 ? wordsOf("JAVA_OPTS") : []];
@@ -138,9 +136,8 @@ export function parseJavaCommandLine(command: Command, folder = "."): JavaComman
 
   wordsOf("JAVA_TOOL_OPTIONS").forEach((option) => addOption(option));
   const fromToolOptions = line.classpath;
-  if (command.environment.some((entry) => entry.startsWith("CLASSPATH="))) {
-    setClasspath(variableIn(command, "CLASSPATH"), true);
-  }
+  const inherited = variableIn(command.environment, "CLASSPATH");
+  if (inherited !== undefined) setClasspath(inherited, true);
   for (const word of leading) expand(word, false);
   for (const word of command.argv.slice(Math.max(java, 0) + 1)) expand(word, true);
   if (line.application?.kind === "jar") {

@@ -6,8 +6,9 @@ import { COMMAND_LINE, type Problems } from "../../config/problem.ts";
 import { listFolder, stat } from "../../os/fs/file_system.ts";
 import { close, Open, open } from "../../os/fs/files.ts";
 import { readAt } from "../../os/fs/shared_file.ts";
+import { variableIn } from "../../os/process/inherited.ts";
 import { latin1 } from "../../os/text.ts";
-import { type Command, variableIn } from "./effective_options.ts";
+import type { Command } from "./effective_options.ts";
 
 const UTF8_LOCALE = "C.UTF-8";
 const LOCALES = "/usr/lib/locale";
@@ -16,8 +17,9 @@ const NOT_ASCII = /[^\0-~]/;
 
 /** The variable that decides the encoding. Its value is empty if none is set. */
 export function localeOf(command: Pick<Command, "environment">): { name: string; value: string } {
-  const name = ["LC_ALL", "LC_CTYPE", "LANG"].find((some) => variableIn(command, some)) ?? "LANG";
-  return { name, value: variableIn(command, name) };
+  const name =
+    ["LC_ALL", "LC_CTYPE", "LANG"].find((some) => variableIn(command.environment, some)) ?? "LANG";
+  return { name, value: variableIn(command.environment, name) ?? "" };
 }
 
 /** The variables that let the JVM read `command` whole. Warns where none can. */
@@ -59,7 +61,7 @@ export function isLegacy(locale: string): boolean {
 
 /** False only where glibc surely lacks it. musl needs no files. */
 function isInstalled(locale: string, command: Command): boolean {
-  if (stat("/etc/alpine-release") || variableIn(command, "LOCPATH")) return true;
+  if (stat("/etc/alpine-release") || variableIn(command.environment, "LOCPATH")) return true;
   const simplified = (name: string) => name.toLowerCase().replaceAll("-", "");
   return [...listFolder(LOCALES), ...archivedLocales()].map(simplified).includes(
     simplified(locale),

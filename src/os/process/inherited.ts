@@ -66,3 +66,8 @@ export function inheritedArguments(): { name: string; args: string[] } {
     args: all.slice(first),
   };
 }
+
+/** A variable's value among `NAME=value` entries. */
+export function variableIn(environment: readonly string[], name: string): string | undefined {
+  return environment.find((entry) => entry.startsWith(`${name}=`))?.slice(name.length + 1);
+}

@@ -7,7 +7,7 @@ import { close, Open, open, withUmask } from "../fs/files.ts";
 import { Errno, isAbsence, libc, must, syscall, SystemError } from "../libc.ts";
 import { changeFolder } from "../system.ts";
 import { toCString } from "../text.ts";
-import type { InheritedSignals } from "./inherited.ts";
+import { type InheritedSignals, variableIn } from "./inherited.ts";
 import { onCpus } from "./resources.ts";
 import { ALL_SIGNALS, Signal, signalSet } from "./signal_names.ts";
 import { whileIgnoring } from "./signals.ts";
@@ -40,7 +40,7 @@ export interface SpawnOptions {
 
 /** Finds a program as execvp does. Throws a {@link SystemError}. */
 export function findProgram(name: string, environment: readonly string[]): string {
-  const path = environment.find((entry) => entry.startsWith("PATH="))?.slice(5) ?? DEFAULT_PATH;
+  const path = variableIn(environment, "PATH") ?? DEFAULT_PATH;
   const candidates = name.includes("/") || name === ""
     ? [name]
     : path.split(":").map((folder) => `${folder || "."}/${name}`);
