@@ -95,5 +95,5 @@ testOnce("a cache that was trained with OpenTelemetry's agent is used with it", 
   const { warnings, sourceOf } = await serve(box, args, env);
   assert.deepEqual(warnings, []);
   // The JDK's own archive lacks this class.
-  assert.match(sourceOf("java.util.logging.LogManager"), /^shared objects/);
+  assert.match(sourceOf("java.beans.PropertyDescriptor"), /^shared objects/);
 });
