@@ -22,18 +22,20 @@ export function placeBridge(classpath: readonly string[], jar: string, folder: s
 /** The index of the first entry that has the file `name` in it, or -1. */
 export function firstEntryWith(name: string, classpath: readonly string[], folder: string): number {
   const seen = new Set<string>();
-  function holds(path: string, followsManifest: boolean): boolean {
-    if (seen.has(path)) return false;
-    seen.add(path);
-    if (path.endsWith("/*")) return jarsIn(dirname(path)).some((one) => holds(one, false));
-    if (stat(path)?.kind === "folder") return stat(`${path}/${name}`) !== undefined;
-    return withJar(path, (jar) =>
-      jar.has(name) ||
-      followsManifest && manifestClassPath(jar, path).some((named) => holds(named, false))) ??
-      false;
-  }
   const followsManifest = classpath.length <= MAX_ENTRIES_FOR_MANIFESTS;
-  return classpath.findIndex((entry) => holds(resolve(folder, entry), followsManifest));
+  return classpath.findIndex((entry) => holds(resolve(folder, entry), name, followsManifest, seen));
+}
+
+function holds(path: string, name: string, followsManifest: boolean, seen: Set<string>): boolean {
+  if (seen.has(path)) return false;
+  seen.add(path);
+  const anyHolds = (paths: string[]) => paths.some((one) => holds(one, name, false, seen));
+  if (path.endsWith("/*")) return anyHolds(jarsIn(dirname(path)));
+  if (stat(path)?.kind === "folder") return stat(`${path}/${name}`) !== undefined;
+  return withJar(
+    path,
+    (jar) => jar.has(name) || followsManifest && anyHolds(manifestClassPath(jar, path)),
+  ) ?? false;
 }
 
 export function jarsIn(folder: string): string[] {

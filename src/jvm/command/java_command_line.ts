@@ -46,6 +46,7 @@ const FLAGS_FILE = "-XX:Flags=";
 const MAX_FILE_BYTES = 4 << 20;
 /** Linux takes 128 kB in one argument, and a character may need three bytes. */
 const MAX_WORD_LENGTH = 40_000;
+const OPTIONS_FILE = "-XX:VMOptionsFile=";
 
 /**
  * The command may begin with another program, as in `nice java ...`. If it has no `java` at all it
@@ -75,15 +76,21 @@ export function parseJavaCommandLine(command: Command, folder = "."): JavaComman
     line.hasPlainClasspath = isPlain;
   }
 
-  function addOption(option: string, isTyped = false): void {
+  function addOneOption(option: string, isTyped: boolean): void {
     line.options.push(option);
     const value = option.slice(option.indexOf("=") + 1);
     if (JOINED_CLASSPATH.test(option)) {
       setClasspath(value, isTyped && !(option.startsWith("-D") && value.includes("*")));
-    } else if (option.startsWith("-XX:VMOptionsFile=")) {
-      // The JVM refuses a file that names another.
-      splitOptionVariable(regularFileText(resolve(folder, value)))
-        .forEach((word) => word.startsWith("-XX:VMOptionsFile=") || addOption(word));
+    }
+  }
+
+  function addOption(option: string, isTyped = false): void {
+    addOneOption(option, isTyped);
+    if (!option.startsWith(OPTIONS_FILE)) return;
+    const text = regularFileText(resolve(folder, option.slice(OPTIONS_FILE.length)));
+    // The JVM refuses a file that names another.
+    for (const word of splitOptionVariable(text)) {
+      if (!word.startsWith(OPTIONS_FILE)) addOneOption(word, false);
     }
   }
 
