@@ -18,6 +18,8 @@ import { WatchedThreads } from "./watched_threads.ts";
 const FIRST_LOOK_MS = 500;
 /** For a part that must reach the JVM before the application gets going. */
 const EAGER_LOOK_MS = 20;
+/** A JVM this young may be one that a script runs before the application's. */
+const PASSING_SECONDS = 1;
 const MAX_LOOK_MS = 5000;
 const REQUEST_SECONDS = 5;
 const MAX_NAME_LENGTH = 200;
@@ -157,7 +159,8 @@ export class JvmWatch implements JvmAccess, Part {
 
   /** The longer the command has run, the less often. */
   #scheduleLook(): void {
-    const isEager = !this.jvm && this.#context.parts.some((part) => part.onAttach);
+    const mayPass = (this.jvm?.process.ageSeconds ?? 0) < PASSING_SECONDS;
+    const isEager = mayPass && this.#context.parts.some((part) => part.onAttach);
     const least = isEager ? EAGER_LOOK_MS : FIRST_LOOK_MS;
     const share = (now() - this.#launchedAt) / (isEager ? 20 : 4);
     this.#timer.set(Math.min(Math.max(least, share), MAX_LOOK_MS));

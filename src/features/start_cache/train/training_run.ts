@@ -2,7 +2,7 @@
 
 import { now } from "../../../os/clock.ts";
 import type { Timer } from "../../../os/loop.ts";
-import { processStat } from "../../../os/process/process_table.ts";
+import { isAlive, processStat } from "../../../os/process/process_table.ts";
 import { pidInProc } from "../../../os/process/processes.ts";
 import { OWN_PID } from "../../../os/self.ts";
 import type { Host, Part, Transition } from "../../../supervisor/feature.ts";
@@ -71,7 +71,8 @@ export class TrainingRun {
     const pids = this.#observe();
     const { ready, reason } = host.status();
     this.wasReady = ready && (saysWhenReady(host) || this.#hasComeToRest(pids));
-    if (this.wasReady) this.#readyPid = child.pid;
+    // Under --watch, the init may still have a JVM in view that has ended, such as `java -version`.
+    if (this.wasReady && isAlive(child.pid)) this.#readyPid = child.pid;
     if (!this.wasReady && now() < deadline) return false;
     if (!this.wasReady) {
       this.failure ??= `the application was not ready within wrapper.init.train.timeout (${
