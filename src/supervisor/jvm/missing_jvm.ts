@@ -96,7 +96,10 @@ export class MissingJvm {
       : processes;
     const isIdle = this.#hadJvm && idlesForEver(script.map(commandOf));
     this.#idleGlances = isIdle ? this.#idleGlances + 1 : 0;
-    const pingLimit = 1000 * (properties.get("wrapper.ping.timeout") || Infinity);
+    // The JVM may have halted with 0, so only a limit that the user has chosen ends such a script.
+    const pingSeconds = properties.find("wrapper.ping.timeout") &&
+      properties.get("wrapper.ping.timeout");
+    const pingLimit = 1000 * (pingSeconds || Infinity);
     const isStranded = this.#scriptJvms.hasCrashed && this.#onlySleeps(script) &&
       waited >= pingLimit;
     const isOverLimit = wasLeftAlone && limit > 0 && waited >= limit;
