@@ -2,6 +2,7 @@
 
 import type { Config } from "../../config/config.ts";
 import { now } from "../../os/clock.ts";
+import { hasSpareDescriptors } from "../../os/fs/files.ts";
 import type { Timer } from "../../os/loop.ts";
 import { descendantsOf, sendSignal, signalDescendants } from "../../os/process/processes.ts";
 import { Signal } from "../../os/process/signal_names.ts";
@@ -11,6 +12,9 @@ import { killsItsChild } from "./forked_jvm.ts";
 
 /** For a process that is stuck in the kernel, or that belongs to a user whom we may not signal. */
 const GIVE_UP_MS = 1000;
+/** How long a sweep waits for a free descriptor, and how often it looks for one. */
+const SHORTAGE_MS = 5000;
+const SHORTAGE_RETRY_MS = 50;
 /** What Kubernetes gives a container by default. */
 const HOOK_SECONDS = 30;
 const HOOK_LOOK_MS = 250;
@@ -40,6 +44,7 @@ export class Sweeper {
   #hooksEnd = 0;
   #stage: "idle" | "due" | "asked" | "killed" = "idle";
   #hurry = false;
+  #shortSince: number | undefined;
   /** Time was up, and even KILL left some. Another sweep would only wait for them again. */
   #gaveUp = false;
   #onDone: () => void = () => {};
@@ -54,6 +59,7 @@ export class Sweeper {
   start(onDone: () => void): void {
     this.#onDone = onDone;
     this.#stage = "due";
+    this.#shortSince = undefined;
     this.#context.reaper.reapSoon();
   }
 
@@ -65,7 +71,7 @@ export class Sweeper {
 
   /** Call it after each round of the reaper. */
   onReaped(anyLeft: boolean): void {
-    if (this.#stage === "idle") return;
+    if (this.#stage === "idle" || anyLeft && this.#awaitsDescriptor()) return;
     const first = this.#stage === "due";
     const count = anyLeft && !this.#gaveUp ? this.#signalThoseLeft() : 0;
     if (count === 0) return this.#finish();
@@ -78,6 +84,18 @@ export class Sweeper {
     this.#stage = "asked";
     this.#hooksEnd = now() + 1000 * hookSeconds(config);
     this.#timer.set(this.#hurry ? 0 : 1000 * graceSeconds(config));
+  }
+
+  /** Without a free descriptor /proc looks empty, and a JVM that was left behind would be missed. */
+  #awaitsDescriptor(): boolean {
+    const { logger, loop, reaper } = this.#context;
+    if (this.#hurry || hasSpareDescriptors(1)) return false;
+    if (this.#shortSince === undefined) {
+      logger.log("WARN", "Cannot look for remaining processes: Too many open files.  Waiting.");
+    }
+    if (now() - (this.#shortSince ??= now()) >= SHORTAGE_MS) return false;
+    loop.timer(() => reaper.reapSoon()).set(SHORTAGE_RETRY_MS);
+    return true;
   }
 
   /** Returns how many there are, if that is known. */

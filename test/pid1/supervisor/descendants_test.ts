@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { assertInOrder, simple, test } from "../../support/box.ts";
+import { assertInOrder, simple, test, testOnce } from "../../support/box.ts";
 import { until } from "../../support/process.ts";
 
 const daemon = (onTerm) =>
@@ -71,4 +71,17 @@ test("a reader that was started before the init is not swept away", async (box) 
     shell: 'exec "$@" > >(cat)',
   });
   assert.equal(init.count("remaining"), 0);
+});
+
+testOnce("a sweep that has no free descriptor waits for one", async (box) => {
+  const left = "trap 'echo ended; exit' TERM; echo up; while :; do sleep 0.1; done";
+  const init = box.run(["--", "sh", "-c", `sh -c "${left}" & until [ -e go ]; do sleep 0.1; done`]);
+  const limit = (soft) => box.finish(["prlimit", `--pid=${init.pid}`, `--nofile=${soft}:`]);
+  await init.waitFor("up");
+  await box.waitUntilReady(init);
+  await limit(7);
+  box.write("go");
+  await init.waitFor("Cannot look for remaining processes");
+  await limit(256);
+  assert.deepEqual([await init.exit(), init.count("ended")], [0, 1]);
 });
